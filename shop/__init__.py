@@ -1,0 +1,1 @@
+"""The model: stages, jobs, events and schedules, and the independent schedule checker."""

@@ -1,0 +1,29 @@
+"""The failures that are explained to a user in words, never with a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FlowshopError(Exception):
+    """The base of every error whose message is meant for the user."""
+
+
+class InputError(FlowshopError, ValueError):
+    """A file, flag or argument is wrong. The message says where, what, and how to mend it."""
+
+
+class Refused(FlowshopError):
+    """An event makes no sense just now. Nothing has changed."""
+
+
+class RunError(FlowshopError):
+    """The input was sound, but the work could not be done."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to a mistyped one, or else lists the first few."""
+    names = list(known)
+    folded = {each.casefold(): each for each in names}
+    if near := get_close_matches(name.casefold()[:100], folded, n=1):
+        return f'Did you mean "{folded[near[0]]}"?'
+    return f"Known: {', '.join(names[:12]) or 'none'}{', …' if len(names) > 12 else ''}."
