@@ -1,0 +1,76 @@
+"""From a situation and a strategy's name to a plan. Numba is imported only for a strategy that has kernels."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from msgspec.structs import replace
+
+from ..shop.situation import Options, Plan, Priorities, Situation
+from . import registry, rules
+from .custom import own_sequence
+from .forecast import forecast
+from .insertion import Progress
+
+_SECONDS_PER_TRIAL_OPERATION = 2e-9
+
+
+def make_plan(situation: Situation, strategy: str, options: Options, progress: Progress | None = None) -> Plan:
+    """Blocks until the plan is made. An exception that `progress` raises cancels `his` and `neh`."""
+    prioritise = _loaded(situation, strategy, options, progress)
+    began = time.perf_counter()
+    priorities, optimal = prioritise()
+    seconds = time.perf_counter() - began
+    plan = forecast(situation, priorities)
+    return replace(plan, moved=_moved(situation.plan, plan), optimal=optimal, seconds=seconds)
+
+
+def warm(situation: Situation, strategy: str) -> None:
+    """Import, and load or compile, what a plan for this kind of situation needs."""
+    _loaded(situation, strategy, Options(), None)
+    forecast(situation, rules.fifo(situation))
+
+
+def is_compiled(strategy: str) -> bool:
+    """False if the strategy's first plan would have to wait for the compiler."""
+    return True
+
+
+def expected_seconds(jobs: int, stages: int) -> float:
+    """Roughly how long exact `his` takes for this many unstarted jobs in a plain shop."""
+    return jobs**3 / 3 * stages * _SECONDS_PER_TRIAL_OPERATION
+
+
+def _loaded(
+    situation: Situation, strategy: str, options: Options, progress: Progress | None
+) -> Callable[[], tuple[Priorities, bool]]:
+    """The strategy, ready to compute its priorities and to say whether they are proven optimal."""
+    if strategy == "search":
+        from .search import strategy as search
+
+        search.warm()
+        return partial(search.search, situation, options)
+    if strategy == "his":
+        from . import his
+
+        return lambda: (Priorities(his.his_sequence(situation, progress) or ()), False)
+    if strategy == "neh":
+        from . import neh
+
+        neh.warm()
+        return lambda: (Priorities(neh.neh_sequence(situation, progress)), False)
+    if strategy == "fifo":
+        return lambda: (rules.fifo(situation), False)
+    if strategy in rules.RULES:
+        return lambda: (rules.ranked(situation, rules.RULES[strategy]), False)
+    own = registry.own_strategy(strategy)
+    return lambda: (Priorities(own_sequence(strategy, own, situation)), False)
+
+
+def _moved(before: Plan, after: Plan) -> int:
+    expected = {(each.job, each.stage): (each.machine, each.start) for each in before.operations}
+    return sum(
+        expected[each.job, each.stage] != (each.machine, each.start)
+        for each in after.operations
+        if (each.job, each.stage) in expected
+    )
