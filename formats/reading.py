@@ -1,0 +1,119 @@
+"""Reads a scenario, an order or a list of events from a file of any kind that we know."""
+
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple
+
+from ..shop.errors import InputError
+from ..shop.model import Job, Shop
+from ..shop.scenario import Scenario
+from ..shop.validation import require_size, validate_order, validate_scenario
+from . import json_values as values
+from .benchmark_text import benchmark_to_json, is_benchmark
+from .exact_json import loads
+from .files import read_file
+from .scenario_file import EVENTS
+from .scenario_json import order_from_json, require_format, require_timed, scenario_from_json
+from .tables.hints import Hints
+from .tables.text import decode
+
+_NO_HINTS = Hints()
+_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TABLE_FLAGS = {"sheet": "sheet", "columns": "column", "layout": "layout", "decimal": "decimal", "dates": "dates"}
+
+
+class Reading(NamedTuple):
+    """`note` says in one line how the file was read. It is empty for JSON, which leaves nothing to tell."""
+
+    scenario: Scenario
+    note: str
+
+
+def read_scenario(path: Path, hints: Hints = _NO_HINTS) -> Reading:
+    data, where = read_file(path), str(path)
+    found = _document(data, where, hints)
+    if found is None:
+        from .tables.reader import read_table
+
+        scenario, note = read_table(data, where, hints)
+        validate_scenario(scenario, where)
+        return Reading(scenario, note)
+    document, note = found
+    return Reading(scenario_from_json(_with_dates(values.mapping(document, where), hints, where), where), note)
+
+
+def read_order(data: bytes, filename: str, shop: Shop, hints: Hints = _NO_HINTS) -> tuple[tuple[Job, ...], str]:
+    """The jobs, and a note on how they were read."""
+    require_size(len(data), filename)
+    found = _document(data, filename, hints)
+    if found is None:
+        from .tables.reader import read_table_order
+
+        jobs, note = read_table_order(data, filename, shop, hints)
+        validate_order(shop, jobs, filename)
+        return jobs, note
+    document, note = found
+    return order_from_json(document, shop, filename), note
+
+
+def read_events(path: Path) -> list[dict[str, Any]]:
+    """The events of a JSON list, or of an object's `events`, as listed and as written.
+
+    Each has a known `type` and keys, and an `at`. The rest can only be judged against a shop.
+    """
+    where = str(path)
+    document = loads(read_file(path), where)
+    if isinstance(document, dict):
+        require_format(document, where)
+        if "events" not in document:
+            raise InputError(f'{where}: "events" is missing. Write a list of events, or an object that has one.')
+        document = document["events"]
+    for event, place in values.items(document, f"{where}, events", "type"):
+        kind = values.choice(values.mapping(event, place).get("type"), EVENTS, "type of event", place)
+        values.entry(event, EVENTS[kind], place)
+        require_timed(event, place)
+        if isinstance(event["at"], str):
+            values.moment(event["at"], f"{place}, at")
+        else:
+            values.amount(event["at"], f"{place}, at")
+    return list(document)
+
+
+def _document(data: bytes, where: str, hints: Hints) -> tuple[Any, str] | None:
+    """The JSON that a file holds or stands for, and a note. None if the file is a table."""
+    if not data:
+        raise InputError(f"{where}: the file is empty.")
+    suffix = PurePath(where).suffix.lower()
+    if data.startswith(_WORKBOOK_MARKS) or suffix in _TABLE_SUFFIXES:
+        return None
+    text = decode(data, where, hints.encoding)
+    if not text.strip():
+        raise InputError(f"{where}: the file is empty.")
+    if suffix == ".json" or text.lstrip().startswith(("{", "[")):
+        found = loads(text, where), ""
+    elif is_benchmark(text):
+        found = benchmark_to_json(text, where)
+    else:
+        return None
+    _refuse_table_hints(hints, where)
+    return found
+
+
+def _refuse_table_hints(hints: Hints, where: str) -> None:
+    if hints.machines is not None:
+        raise InputError(f"--machines: {where} states its own machines. Leave the flag out, or edit the file.")
+    if hints.changeover is not None:
+        raise InputError(
+            f'--changeover is for tables, and {where} is not one. In a scenario, give a stage its "changeover".'
+        )
+    for hint, flag in _TABLE_FLAGS.items():
+        if getattr(hints, hint):
+            raise InputError(f"--{flag} is for tables, and {where} is not one. Leave the flag out.")
+
+
+def _with_dates(document: dict[str, Any], hints: Hints, where: str) -> dict[str, Any]:
+    """`--start` and `--unit` may say what the file does not."""
+    for key, hint in (("start", hints.start), ("unit", hints.unit)):
+        if hint is not None and document.setdefault(key, hint) != hint:
+            raise InputError(f'--{key}: {where} states its own "{key}". Leave the flag out, or edit the file.')
+    return document
