@@ -9,22 +9,25 @@ from ..shop.errors import InputError, suggestion
 from ..shop.validation import MAX_FILE_BYTES, require_size
 
 
-def read_file(path: Path, limited: bool = True) -> bytes:
+def read_file(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """A pipe has no size to ask for, so the limit is kept by reading no further."""
     try:
         with path.open("rb") as stream:
-            if limited:
-                require_size(os.fstat(stream.fileno()).st_size, str(path))
-            data = stream.read(MAX_FILE_BYTES + 1 if limited else -1)
+            require_size(os.fstat(stream.fileno()).st_size, str(path), limit)
+            data = stream.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.{_nearest(path)}") from None
     except IsADirectoryError:
         raise InputError(f"{path}: this is a folder. Name a file.") from None
     except OSError as error:
         raise InputError(f"{path}: it cannot be read: {error.strerror}.") from None
-    if limited:
-        require_size(len(data), str(path))
+    require_size(len(data), str(path), limit)
     return data
+
+
+def is_workbook(data: bytes) -> bool:
+    """Whether the bytes begin as a zip archive does, or as Excel's older files do."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -10,7 +10,7 @@ from ..shop.validation import require_size, validate_order, validate_scenario
 from . import json_values as values
 from .benchmark_text import benchmark_to_json, is_benchmark
 from .exact_json import loads
-from .files import read_file
+from .files import is_workbook, read_file
 from .scenario_file import EVENTS
 from .scenario_json import order_from_json, require_format, require_timed, scenario_from_json
 from .tables.hints import Hints
@@ -18,7 +18,6 @@ from .tables.text import decode
 
 _NO_HINTS = Hints()
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TABLE_FLAGS = {"sheet": "sheet", "columns": "column", "layout": "layout", "decimal": "decimal", "dates": "dates"}
 
 
@@ -84,7 +83,7 @@ def _document(data: bytes, where: str, hints: Hints) -> tuple[Any, str] | None:
     if not data:
         raise InputError(f"{where}: the file is empty.")
     suffix = PurePath(where).suffix.lower()
-    if data.startswith(_WORKBOOK_MARKS) or suffix in _TABLE_SUFFIXES:
+    if is_workbook(data) or suffix in _TABLE_SUFFIXES:
         return None
     text = decode(data, where, hints.encoding)
     if not text.strip():

@@ -32,9 +32,9 @@ def require_at_most(count: int, limit: int, what: str, where: str) -> None:
         raise InputError(f"{where}: {amount} {what}, but the limit is {limit:,}.")
 
 
-def require_size(size: int, where: str) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"{where}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
+def require_size(size: int, where: str, limit: int = MAX_FILE_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"{where}: the file is larger than the limit of {limit >> 20} MB.")
 
 
 def require_horizon(horizon: Time, where: str) -> None:
@@ -163,8 +163,6 @@ def validate_event(shop: Shop, event: Event, where: str) -> None:
     if isinstance(event, Breakdown | Repair | Done):
         require_known(event.machine, shop.stage_of, "machine", where)
     match event:
-        case Breakdown(duration=0):
-            raise InputError(f"{where}: the duration must be above 0. Leave it out to wait for a repair.")
         case Breakdown(duration=int(duration)):
             _validate_duration(duration, "the duration", where)
         case Order():
