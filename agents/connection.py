@@ -50,11 +50,14 @@ def _tls_context(certificate: str | None) -> ssl.SSLContext:
 class Connection(BaseXMPP):
     """Hands each whole message from an agent of the same shop to `deliver(sender's address, metadata, body)`."""
 
+    parser: Any  # an XMLPullParser, while connected
+
     def __init__(self, endpoint: Endpoint, name: str, deliver: Callable[[str, dict[str, str], str], None]) -> None:
         super().__init__(  # type: ignore[no-untyped-call]
             endpoint.address(name), ssl_context=_tls_context(endpoint.certificate), loop=asyncio.get_running_loop()
         )
-        self.stream_header = f"<stream:stream to='{endpoint.domain}' version='1.0' xmlns='jabber:client' xmlns:stream='{self.stream_ns}'>"
+        namespaces = f"xmlns='{self.default_ns}' xmlns:stream='{self.stream_ns}'"
+        self.stream_header = f"<stream:stream to='{endpoint.domain}' version='1.0' {namespaces}>"
         self.online = False
         self._endpoint = endpoint
         self._account = endpoint.account(name)

@@ -46,12 +46,12 @@ class Link(LeanAgent):
     async def start(self, auto_register: bool = False) -> None:
         """Log in, or raise RunError. After an `Unreachable`, it may be called again. No account needs registering."""
         self.run_behaviours(_Listen())  # first, because a message may be close behind the login
-        login = self.submit(self._connect())
         try:
-            await asyncio.wait([login])
-            if login.cancelled() or not self.is_alive():
+            (outcome,) = await asyncio.gather(self.submit(self._connect()), return_exceptions=True)
+            if not self.is_alive():
                 raise RunError(f"{self._name} was stopped while it logged in.")
-            login.result()
+            if outcome is not None:
+                raise outcome
         except BaseException:
             await self.stop()
             raise
