@@ -34,10 +34,7 @@ def decode(data: bytes, where: str, encoding: str | None = None) -> str:
     except ValueError:
         raise InputError(f'--encoding: "{name}" cannot read {where}.') from None
     # Some old programs pad a file with zeros, or end it with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError(f"{where}: this is not a text file. Save it as UTF-8, or name its --encoding.")
-    return text
+    return text.lstrip("\ufeff").rstrip("\x00\x1a")
 
 
 def encoding_of(data: bytes) -> str:
@@ -45,15 +42,20 @@ def encoding_of(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    # Digits, separators and line ends all have a zero byte in UTF-16.
-    sample = data[:_SAMPLE].removesuffix(b"\x1a")
-    if b"\x00" in sample.rstrip(b"\x00"):
-        return "UTF-16-BE" if sample[::2].count(0) > sample[1::2].count(0) else "UTF-16-LE"
+    # Digits, separators and line ends all have a zero byte in UTF-16, and always on the same side.
+    sample = data[:_SAMPLE].rstrip(b"\x00")
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) * 10 > len(sample):
+        return "UTF-16-BE" if even > odd else "UTF-16-LE"
     if _is(data, "UTF-8"):
         return "UTF-8"
     if _is(data, "GB18030") and not (_is(data, "Windows-1252") and _looks_western(data)):
         return "GB18030"
-    return "Windows-1252"
+    # Windows-1252 would accept damaged UTF-8, and garble every accent in it.
+    salvaged = data.decode("UTF-8", "replace")
+    damaged = salvaged.count("\ufffd")
+    sound = len(salvaged) - len(salvaged.encode("ascii", "ignore")) - damaged
+    return "UTF-8" if sound >= damaged else "Windows-1252"
 
 
 def _is(data: bytes, encoding: str) -> bool:

@@ -1,0 +1,268 @@
+"""Reads whole columns as names, times and dates, and gathers every bad cell to report them together."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeAlias, TypeVar
+
+from ...shop.errors import InputError, suggestion
+from ...shop.hours import SECONDS, Calendar, Unit
+from ...shop.ticks import UNIT, Time
+from ...shop.validation import MAX_HORIZON
+from .dates import Dates, first_instant, is_date
+from .flags import Flags
+from .grid import Cell, Uncalculated, quoted, shown
+from .numbers import Numbers, Unclear
+from .table import Column, Table, is_error
+from .vocabulary import EVERYTHING, Spellings
+
+Value = TypeVar("Value")
+Exact: TypeAlias = int | Fraction
+"""Ticks that are not rounded yet, so that a third of a minute times 3,000 pieces is 1,000 minutes."""
+
+DASHES = frozenset(("-", "--", "---", "–", "—", "——", "−", "－", "/"))
+_NOT_GIVEN = frozenset(("n/a", "na", "none", "null", "无"))
+_PIECES = re.compile(r" ?(pcs?|pieces|units|ea|st|stk|stück|uds?|piezas|件|个)\.?$", re.IGNORECASE)
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_SERIALS_OF_OUR_TIME = (43_000, 55_000)
+_REPORTED = 100
+_NO_START = 'the plan has no start. Say when it begins, like --start "2027-01-04 06:00".'
+
+
+class BadCell(Exception):
+    """The message says what is wrong and how to mend it; whoever catches it knows where."""
+
+
+class Cells:
+    """One file's way of writing numbers and dates, and what was found wrong in it so far."""
+
+    def __init__(self, flags: Flags, calendar: Calendar, no_start: str = _NO_START) -> None:
+        """`no_start` explains a date in a shop that has none."""
+        self._no_start = no_start
+        self.calendar = calendar
+        self.numbers = Numbers(flags.decimal)
+        self.dates = Dates(flags.dates)
+        self._remarks: dict[str, None] = {}
+        self._problems: dict[str, list[tuple[int, int, str]]] = {}
+        self._count = 0
+        self._asked: set[str] = set()
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.numbers.remarks.values(), *self.dates.remarks.values(), *self._remarks]
+
+    def remark(self, text: str) -> None:
+        self._remarks[text] = None
+
+    def fault(self, table: Table, row: int, column: Column, message: str) -> None:
+        self._count += 1
+        found = self._problems.setdefault(table.place, [])
+        found.append((row, column.index, f"{table.where(row, column)}: {message}"))
+        if len(found) > 10 * _REPORTED:
+            found[:] = sorted(found)[:_REPORTED]
+
+    def require_sound(self) -> None:
+        lines = [line for found in self._problems.values() for *_, line in sorted(found)][:_REPORTED]
+        if self._count > len(lines):
+            lines.append(f"… and {self._count - len(lines):,} more.")
+        if lines:
+            raise InputError("\n".join([f"{self._count:,} cells need mending:"] * (self._count > 1) + lines))
+
+    def learn(self, columns: Iterable[Column]) -> None:
+        """Look through the columns of numbers and dates for those that can be read in only one way."""
+        texts = {cell for column in columns for cell in column.cells.values() if isinstance(cell, str)}
+        self.numbers.learn(texts)
+        self.dates.learn(text for text in texts if not text.isdecimal())
+
+    def read(self, table: Table, column: Column | None, parse: Callable[[Cell], Value | None]) -> dict[int, Value]:
+        """Each row's value. Rows that are empty, hold a dash or are at fault are left out."""
+        values: dict[int, Value] = {}
+        known: dict[Cell, Value | None] = dict.fromkeys(DASHES)
+        if column is None:
+            return values
+        for row, cell in column.cells.items():
+            try:
+                if cell not in known:
+                    known[cell] = parse(_calculated(cell))
+                if (value := known[cell]) is not None:
+                    values[row] = value
+            except BadCell as error:
+                self.fault(table, row, column, str(error))
+            except Unclear as error:
+                # One flag settles all such cells, so the first of them is enough.
+                if (flag := "".join(re.findall(r"--\w+", str(error))[:1])) not in self._asked:
+                    self._asked.add(flag)
+                    self.fault(table, row, column, str(error))
+        return values
+
+    def require(self, table: Table, column: Column, what: str) -> None:
+        for row in table.rows:
+            if column.cells.get(row, "-") in DASHES:
+                self.fault(table, row, column, f"{what} is missing.")
+
+    def names(self, table: Table, column: Column | None) -> dict[int, str]:
+        names = self.read(table, column, shown)
+        # An export that writes every number as 12.0 does so to ids too.
+        if all(re.fullmatch(r"\d+\.0+", name) for name in names.values()):
+            return {row: name.partition(".")[0] for row, name in names.items()}
+        return names
+
+    def known_names(self, table: Table, column: Column | None, known: Spellings, what: str) -> dict[int, str]:
+        return self.read(table, column, lambda cell: self.known_name(cell, known, what))
+
+    def known_name(self, cell: Cell, known: Spellings, what: str) -> str:
+        if (name := known.find(shown(cell))) is None:
+            # Looking for the nearest name takes a pass over all of them.
+            advice = suggestion(shown(cell), known.names[:1000]) if self._count < _REPORTED else ""
+            raise BadCell(f"there is no {what} {quoted(cell)}. {advice}")
+        return name
+
+    def name_or_all(self, cell: Cell, known: Spellings, what: str) -> str | None:
+        """None for "all", as for an empty cell."""
+        return known.find(shown(cell)) if EVERYTHING.get(shown(cell)) else self.known_name(cell, known, what)
+
+    def amounts(self, table: Table, column: Column | None) -> dict[int, Exact]:
+        """Weights and quantities, in millionths."""
+        return self.read(table, column, self._amount)
+
+    def durations(self, table: Table, column: Column | None) -> dict[int, Exact]:
+        return self.read(table, column, lambda cell: self.duration(cell, column.unit if column else None))
+
+    def duration(self, cell: Cell, unit: Unit | None = None) -> Exact:
+        ticks = self._span(cell, unit)
+        if ticks is None:
+            raise BadCell(f"{quoted(cell)} is not a time. Write 12, 12.5 or 0:12.")
+        return _unsigned(ticks, cell)
+
+    def instants(self, table: Table, column: Column | None, whole_day: bool = False) -> dict[int, Time]:
+        """Numbers count from the plan's start. With `whole_day`, a date without a time of day includes that day."""
+        if column is None:
+            return {}
+        values = self.read(table, column, lambda cell: self._instant(cell, column.unit))
+        moments = {row: value for row, value in values.items() if isinstance(value, date)}
+        numbers = {row: value for row, value in values.items() if not isinstance(value, date)}
+        if numbers and column.unit is None and (serials := self._serial_dates(numbers, column)):
+            moments, numbers = moments | serials, {}
+        if moments and self.calendar.start is None:
+            row = min(moments)
+            self.fault(table, row, column, f"{quoted(column.cells[row])} is a date, but {self._no_start}")
+            return {}
+        instants = {row: round(number) for row, number in numbers.items()}
+        # Some programs cannot write a date without a time, and give every date 00:00.
+        all_midnight = all(first_instant(moment).time() == time() for moment in moments.values())
+        for row, moment in moments.items():
+            to_its_end = whole_day and (all_midnight or not isinstance(moment, datetime))
+            instants[row] = self.calendar.time_of(first_instant(moment) + timedelta(days=to_its_end))
+            if to_its_end:
+                self.remark(f"a date in '{column.label}' means the end of that day")
+        return instants
+
+    def number(self, cell: Cell) -> Exact:
+        """In millionths."""
+        if (number := self._number(cell)) is None:
+            raise BadCell(f"{quoted(cell)} is not a number. Write 2 or 2.5.")
+        return number
+
+    def moment(self, cell: Cell) -> date:
+        start = self.calendar.start
+        moment = self.dates.read(cell, start and start.date()) if isinstance(cell, str) else cell
+        if not isinstance(moment, date) or moment.year >= 9000:
+            raise BadCell(f"{quoted(cell)} is not a date. Write 2027-01-04 or 2027-01-04 14:30.")
+        return moment
+
+    def earliest_date(self, column: Column) -> datetime | None:
+        self.learn([column])
+        moments = []
+        for cell in set(column.cells.values()):
+            with suppress(BadCell, Unclear):
+                moments.append(first_instant(self.moment(cell)))
+        return min(moments, default=None)
+
+    def adds_up(self, column: Column, total: int) -> bool:
+        """Whether the cell in row `total` is the sum of the others."""
+        try:
+            times = {row: self.duration(cell) for row, cell in column.cells.items() if cell not in DASHES}
+        except (BadCell, Unclear):
+            return False
+        return abs(round(sum(times.values()) - 2 * times.get(total, 0))) <= len(times)
+
+    def _instant(self, cell: Cell, unit: Unit | None) -> date | Exact | None:
+        if shown(cell).casefold() in _NOT_GIVEN:
+            return None
+        if isinstance(cell, date):
+            # Planning systems write 31.12.9999 for "no date".
+            return cell if cell.year < 9000 else None
+        if self.calendar.unit != "second" and re.fullmatch(r"20\d{6}", shown(cell)) and is_date(shown(cell)):
+            return self.moment(shown(cell))
+        ticks = self._span(cell, unit)
+        if ticks is None:
+            return self.moment(cell)
+        if self.calendar.start and (isinstance(cell, timedelta) or ":" in shown(cell)):
+            raise BadCell(f"{quoted(cell)} has no date. Write 2027-01-04 14:30, or a number counted from the start.")
+        return _bounded(ticks, cell)
+
+    def _serial_dates(self, numbers: dict[int, Exact], column: Column) -> dict[int, date]:
+        """A date that has lost its format is a count of days since 1900, which lands near the plan's start."""
+        low, high = min(numbers.values()) // UNIT, max(numbers.values()) // UNIT
+        if self.calendar.start is None:
+            if _SERIALS_OF_OUR_TIME[0] < low <= high < _SERIALS_OF_OUR_TIME[1]:
+                self.remark(f"'{column.label}' read as {self.calendar.unit}s (if these are dates, give --start)")
+            return {}
+        today = (self.calendar.start - _SERIAL_ZERO).days
+        if not today - 366 < low <= high < today + 3 * 366:
+            return {}
+        self.remark(f"numbers in '{column.label}' read as spreadsheet dates (else put a unit in its header)")
+        minutes = {row: round(Fraction(days * 24 * 60, UNIT)) for row, days in numbers.items()}
+        return {row: _SERIAL_ZERO + timedelta(minutes=count) for row, count in minutes.items()}
+
+    def _number(self, cell: Cell) -> Exact | None:
+        if isinstance(cell, int):
+            return cell * UNIT
+        if isinstance(cell, float):
+            return _ticks(Decimal(repr(cell))) if math.isfinite(cell) else None
+        number = self.numbers.number(cell) if isinstance(cell, str) else None
+        return None if number is None else _ticks(number)
+
+    def _amount(self, cell: Cell) -> Exact:
+        return _unsigned(self.number(_PIECES.sub("", cell) or cell if isinstance(cell, str) else cell), cell)
+
+    def _span(self, cell: Cell, unit: Unit | None) -> Exact | None:
+        """A length of time in the shop's unit. `unit` is that of a bare number."""
+        ours = SECONDS[self.calendar.unit]
+        if isinstance(cell, timedelta):
+            return Fraction(cell // timedelta(microseconds=1), ours)
+        if (number := self._number(cell)) is not None:
+            return number if unit in (None, self.calendar.unit) else Fraction(number * SECONDS[unit or "minute"], ours)
+        seconds = self.numbers.seconds(cell) if isinstance(cell, str) else None
+        return None if seconds is None else Fraction(_ticks(seconds), ours)
+
+
+def _ticks(number: Decimal) -> Exact:
+    ticks = Fraction(number) * UNIT
+    return ticks.numerator if ticks.denominator == 1 else ticks
+
+
+def _calculated(cell: Cell) -> Cell:
+    if isinstance(cell, Uncalculated):
+        raise BadCell(
+            f"the formula {quoted(cell)} has no saved result. Open the workbook in a spreadsheet and save it."
+        )
+    if is_error(cell):
+        raise BadCell(f"{quoted(cell)} is a formula's error. Mend the formula, or type the value.")
+    return cell
+
+
+def _bounded(ticks: Exact, cell: Cell) -> Exact:
+    if not -MAX_HORIZON <= ticks <= MAX_HORIZON:
+        raise BadCell(f"{quoted(cell)} is beyond the limit of 10^12.")
+    return ticks
+
+
+def _unsigned(ticks: Exact, cell: Cell) -> Exact:
+    if ticks < 0:
+        raise BadCell(f"{quoted(cell)} is negative. Write 0 or more.")
+    return _bounded(ticks, cell)

@@ -1,0 +1,219 @@
+"""The table on a sheet: its header among the titles above it, and its rows without the totals below."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import islice, pairwise
+
+from ...shop.errors import InputError
+from ...shop.hours import Unit
+from .dates import is_date
+from .grid import Cell, Row, Sheet, letters, shown
+from .numbers import is_amount
+from .vocabulary import FIELDS, ROLES, TOTALS, UNITS
+
+_ROWS_ABOVE = 60
+_ROWS_COMPARED = 8
+_COMMENT = re.compile(r"# (?!\d+$)")
+_IN_BRACKETS = re.compile(r"(.+?) ?[(\[（【]([^()\[\]（）【】]+)[)\]）】]")
+_AT_THE_END = re.compile(r"(.+?)(?: ?/ ?| in | en |, |_|[ -](?=\w{3}))([^\W\d_]+)\.?")
+_MACHINE_COUNT = re.compile(r"[x×] ?(\d{1,9})|(\d{1,9}) ?(?:[x×]|machines?|maschinen?|m[aá]quinas?|台)", re.IGNORECASE)
+
+
+class NoTable(InputError):
+    """The sheet holds something else, so another sheet is worth a try."""
+
+
+@dataclass(eq=False)
+class Column:
+    """`label` is the header as written; `name` is without what it says in "Cut (min)" or "Cut (2 machines)"."""
+
+    index: int
+    label: str
+    name: str
+    unit: Unit | None = None
+    machines: int | None = None
+    cells: dict[int, Cell] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Table:
+    """A table that had its jobs in columns is `turned`: its rows are the sheet's columns."""
+
+    place: str
+    columns: list[Column]
+    rows: list[int]
+    turned: bool = False
+    remarks: list[str] = field(default_factory=list)
+
+    def line(self, row: int) -> str:
+        return f"column {letters(row)}" if self.turned else f"row {row}"
+
+    def heading(self, column: Column) -> str:
+        if self.turned:
+            return f"row {column.index}" + (f' ("{column.label[:60]}")' if column.label else "")
+        return f'column "{column.label[:60]}"' if column.label else f"column {letters(column.index)}"
+
+    def where(self, row: int, column: Column) -> str:
+        parts = [self.line(row), self.heading(column)]
+        return ", ".join([self.place, *(reversed(parts) if self.turned else parts)])
+
+    def drop(self, rows: list[int], reason: str | None = None) -> None:
+        dropped = set(rows)
+        self.rows = [row for row in self.rows if row not in dropped]
+        for column in self.columns:
+            if dropped:
+                column.cells = {row: cell for row, cell in column.cells.items() if row not in dropped}
+        if rows and reason:
+            more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
+            self.remarks.append(f"{', '.join(map(self.line, rows[:3]))}{more} skipped ({reason})")
+
+
+def is_value(cell: Cell) -> bool:
+    """A number, time or date, as against a word."""
+    return not isinstance(cell, str) or is_amount(cell) or is_date(cell)
+
+
+def is_time(cell: Cell) -> bool:
+    """What a stage's column holds. A spreadsheet's error stands where a number was meant."""
+    if isinstance(cell, str):
+        return is_amount(cell) or is_error(cell)
+    return not isinstance(cell, date)
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(re.fullmatch(r"#(N/A|NV|[A-Z¡¿/0]+[!?])", cell))
+
+
+def headed_rows(sheet: Sheet) -> dict[int, Row]:
+    """The sheet's rows from its header on, with a header of two lines joined into one."""
+    numbers = list(sheet.rows)
+    top = list(islice(sheet.rows.values(), _ROWS_ABOVE + _ROWS_COMPARED))
+    if not top:
+        raise NoTable(f"{sheet.place}: it is empty.")
+    scores = [_score(row, top[at + 1 : at + 1 + _ROWS_COMPARED]) for at, row in enumerate(top[:_ROWS_ABOVE])]
+    at = scores.index(max(scores))
+    header = top[at]
+    if not _labels(header, top[at + 1 :]):
+        raise NoTable(f"{sheet.place}: there is no header row. Add one that names the columns: Job, Cut, Paint.")
+    if at + 1 < len(top) and _continues(header, top[at + 1]):
+        at += 1
+        header = header | top[at]
+    elif at and numbers[at - 1] + 1 == numbers[at] and len(top[at - 1]) > 1:
+        header = {index: cell for index, cell in top[at - 1].items() if _is_known(cell)} | header
+    return {numbers[at]: header} | {number: sheet.rows[number] for number in numbers[at + 1 :]}
+
+
+def _is_known(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.endswith((":", "：")) and bool(ROLES.get(cell) or FIELDS.get(cell))
+
+
+def _labels(row: Row, below: list[Row]) -> set[Cell]:
+    """A row's distinct headings. Numbers count beside an empty or telling corner, where they name jobs or stages."""
+    words: set[Cell] = {cell for cell in row.values() if isinstance(cell, str) and not is_value(cell)}
+    corner = min(row)
+    if _is_known(row[corner]) or (below and all(min(each) < corner for each in below[:_ROWS_COMPARED])):
+        return set(row.values())
+    numbers = [shown(cell) for cell in row.values() if cell not in words]
+    if words and len(numbers) > 2 and numbers == [str(count) for count in range(1, len(row))]:
+        return set(row.values())
+    return words if len(words) > len(numbers) else set()
+
+
+def _score(row: Row, below: list[Row]) -> float:
+    """How much a row is like a header: many headings, some of them known, above every column that is in use."""
+    labels = _labels(row, below)
+    if not labels:
+        return -len(row) - len(below) - 1e6
+    used = Counter(index for each in below for index in each)
+    bare = sum(1 for index, count in used.items() if index not in row and count * 2 > len(below))
+    values_follow = bool(below) and any(map(is_value, below[0].values()))
+    has_values = any(map(is_value, row.values()))
+    return len(labels) + 2 * sum(map(_is_known, labels)) - bare + values_follow / 2 - has_values
+
+
+def _continues(header: Row, row: Row) -> bool:
+    """Whether `row` is a header's second line, which leaves the first column to the line above."""
+    words = not any(is_value(cell) or _unit(shown(cell)) for cell in row.values())
+    return words and min(header) not in row and not row.keys() <= header.keys()
+
+
+def turned(rows: dict[int, Row]) -> dict[int, Row]:
+    columns: dict[int, Row] = {}
+    for number, row in rows.items():
+        for index, cell in row.items():
+            columns.setdefault(index, {})[number] = cell
+    return dict(sorted(columns.items()))
+
+
+def table_of(place: str, rows: dict[int, Row], is_turned: bool = False) -> Table:
+    """`rows` begin with the header."""
+    (_, header), *body = rows.items()
+    columns = {index: _column(index, shown(cell)) for index, cell in header.items()}
+    if body and _is_units(body[0][1], header):
+        for index, cell in body.pop(0)[1].items():
+            if index in columns:
+                columns[index].unit = _unit(shown(cell)) or columns[index].unit
+    # A printed report repeats its header on each page.
+    body = [(number, row) for number, row in body if row != header]
+    for number, row in body:
+        for index, cell in row.items():
+            if index not in columns:
+                columns[index] = Column(index, "", "")
+            columns[index].cells[number] = cell
+    return Table(place, [columns[index] for index in sorted(columns)], [number for number, _ in body], is_turned)
+
+
+def drop_comments(table: Table) -> None:
+    first: dict[int, Cell] = {}
+    for column in reversed(table.columns):
+        first.update(column.cells)
+    table.drop([row for row in table.rows if _COMMENT.match(shown(first[row]))], "begins with #")
+
+
+def _unit(text: str) -> Unit | None:
+    """The unit of "min", "in min" or "min/piece"."""
+    return UNITS.get(re.sub(r"^(in|en) |( ?/| per | pro | je | por ).*", "", text, flags=re.IGNORECASE))
+
+
+def _is_units(row: Row, header: Row) -> bool:
+    texts = [shown(cell) for cell in row.values()]
+    if any(map(is_value, row.values())):
+        return False
+    named = [index for index, cell in row.items() if _unit(shown(cell))]
+    return bool(named and named != [min(header)]) or all(re.fullmatch(r"\(.*\)|\[.*\]", text) for text in texts)
+
+
+def _column(index: int, label: str) -> Column:
+    column = Column(index, label, label)
+    while found := _IN_BRACKETS.fullmatch(column.name[:200]) or _AT_THE_END.fullmatch(column.name[:200]):
+        if column.unit is None and (unit := _unit(found[2])):
+            column.unit = unit
+        elif count := _MACHINE_COUNT.fullmatch(found[2]):
+            column.machines = int(count[1] or count[2])
+        else:
+            break
+        column.name = found[1]
+    if column.unit is None and len(label) > 1:
+        column.unit = UNITS.get(label) if ROLES.get(label) == "time" else None
+    return column
+
+
+def drop_totals(table: Table, ids: Column | None) -> None:
+    """A row of totals says so in place of a job's id, or, having none, in any other cell."""
+    totals = {
+        row
+        for column in table.columns
+        for row, cell in column.cells.items()
+        if (ids is None or column is ids or row not in ids.cells) and isinstance(cell, str) and TOTALS.match(cell)
+    }
+    table.drop(sorted(totals), "totals")
+
+
+def counts_up(column: Column) -> bool:
+    """Whether the column numbers its rows, give or take a gap or a slip."""
+    texts = [shown(cell).removesuffix(".0") for cell in column.cells.values()]
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 20]
+    steps = sum(after == before + 1 for before, after in pairwise(numbers))
+    return bool(numbers) and steps >= 0.8 * (len(texts) - 1)
