@@ -1,0 +1,1 @@
+"""The dashboard of a live shop, and its HTTP API."""

@@ -1,0 +1,49 @@
+// The report's chart: the whole schedule, or the plans before and after one disruption.
+
+import { counted, fill } from "./dom.js";
+import { Gantt } from "./gantt.js";
+import { Scene } from "./scene.js";
+import { Times } from "./times.js";
+import { Track } from "./track.js";
+
+const byId = (id) => document.getElementById(id);
+const report = JSON.parse(byId("data").textContent);
+const reportTimes = new Times(report.shop.calendar);
+const past = {
+  done: new Track(report.done),
+  lost: new Track(report.lost),
+  down: [new Track(report.down)],
+  jobs: new Map(report.jobs.map((job) => [job.id, job])),
+  orders: report.orders,
+};
+const gantt = new Gantt(byId("gantt"), byId("zoom"), report.shop, reportTimes, (choice) => gantt.choose(choice));
+
+function showWhole() {
+  const layers = [
+    { kind: report.planned.length > 0 ? "done" : "scheduled", track: past.done },
+    { kind: "forecast", track: new Track(report.planned) },
+    { kind: "lost", track: past.lost },
+    { kind: "down", track: past.down[0] },
+  ];
+  byId("comparison").hidden = true;
+  gantt.show(new Scene({ layers, jobs: past.jobs, orders: past.orders }));
+}
+
+function showDisruption(number) {
+  const [before, after] = report.plans.slice(number, number + 2);
+  const previous = new Track(before.operations.filter((row) => row[4] > after.at));
+  const makespans = [before, after].map((plan) => reportTimes.instant(plan.makespan)).join(" → ");
+  const change = reportTimes.change(after.makespan - before.makespan);
+  const words = `${report.disruptions[number]}. Finish ${makespans} (${change}), ${counted(after.moved, "operation")} moved.`;
+  fill(byId("comparison-text"), words);
+  byId("comparison").hidden = false;
+  gantt.show(Scene.asOf(after.at, past, after.operations, { previous, nowLabel: reportTimes.brief(after.at) }));
+  byId("schedule").scrollIntoView({ block: "nearest" });
+}
+
+for (const button of document.querySelectorAll("[data-disruption]")) {
+  button.addEventListener("click", () => showDisruption(Number(button.dataset.disruption)));
+}
+byId("whole").addEventListener("click", showWhole);
+byId("print").addEventListener("click", () => print());
+showWhole();

@@ -1,0 +1,81 @@
+// Bars that never overlap on a machine, found quickly by machine and time, or by job.
+
+/** A row as chart_data.py writes it. An end of null never comes. */
+function barOf([job, stage, machine, start, end, work = start, pauses = []]) {
+  const spans = pauses.map(([from, to]) => [from, to ?? Infinity]);
+  return { job, stage, machine, start, end: end ?? Infinity, work: work ?? Infinity, pauses: spans };
+}
+
+/** The first place from `low` on whose item passes a test that all later items pass too. */
+export function firstWhere(items, test, low = 0) {
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (test(items[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export class Track {
+  #lanes = new Map();
+  #jobs = new Map();
+  #untidy = new Set();
+
+  constructor(rows = []) {
+    for (const row of rows) this.add(row);
+  }
+
+  add(row) {
+    const bar = barOf(row);
+    if (!this.#lanes.has(bar.machine)) this.#lanes.set(bar.machine, []);
+    if (!this.#jobs.has(bar.job)) this.#jobs.set(bar.job, []);
+    const lane = this.#lanes.get(bar.machine);
+    if (lane.length > 0 && lane.at(-1).start > bar.start) this.#untidy.add(bar.machine);
+    lane.push(bar);
+    this.#jobs.get(bar.job).push(bar);
+  }
+
+  remove(job, stage) {
+    const bar = this.find(job, stage);
+    if (!bar) return;
+    const rest = this.ofJob(job).filter((each) => each !== bar);
+    if (rest.length > 0) this.#jobs.set(job, rest);
+    else this.#jobs.delete(job);
+    bar.removed = true;
+    this.#untidy.add(bar.machine);
+  }
+
+  /** Put right the lanes that have changed: once for a whole batch of changes. */
+  tidy() {
+    for (const machine of this.#untidy) {
+      const kept = this.#lanes.get(machine).filter((bar) => !bar.removed);
+      this.#lanes.set(machine, kept.sort((a, b) => a.start - b.start));
+    }
+    this.#untidy.clear();
+  }
+
+  /** A machine's bars, in the order of time. */
+  lane(machine) {
+    this.tidy();
+    return this.#lanes.get(machine) ?? [];
+  }
+
+  ofJob(job) {
+    return this.#jobs.get(job) ?? [];
+  }
+
+  find(job, stage) {
+    return this.ofJob(job).find((bar) => bar.stage === stage);
+  }
+
+  /** The last instant at which anything is known to happen. */
+  get end() {
+    let end = 0;
+    for (const machine of this.#lanes.keys()) {
+      const last = this.lane(machine).at(-1);
+      if (last) end = Math.max(end, Number.isFinite(last.end) ? last.end : last.start);
+    }
+    return end;
+  }
+}

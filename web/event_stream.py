@@ -1,0 +1,50 @@
+"""Server-sent events with no queue: a reader that falls behind holds up only its own handler, and is then cut off."""
+
+import asyncio
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+
+from aiohttp import web
+
+from ..formats.exact_json import dumps
+
+PATIENCE = 30.0
+"""Seconds for which a reader may take nothing."""
+
+ALIVE = ": alive\n\n"
+
+
+def message(kind: str, data: object, serial: int | None = None) -> str:
+    return ("" if serial is None else f"id: {serial}\n") + f"event: {kind}\ndata: {dumps(data)}\n\n"
+
+
+class Streams:
+    """The streams that are open. They never end by themselves, so the server ends them when it stops."""
+
+    def __init__(self) -> None:
+        self._handlers: set[asyncio.Task[object] | None] = set()
+
+    def __len__(self) -> int:
+        return len(self._handlers)
+
+    async def serve(self, request: web.Request, messages: AsyncGenerator[str, None]) -> web.StreamResponse:
+        """The next message is made only when the reader has taken the one before."""
+        response = web.StreamResponse(headers={"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"})
+        self._handlers.add(asyncio.current_task())
+        try:
+            await response.prepare(request)
+            async with aclosing(messages):
+                async for text in messages:
+                    async with asyncio.timeout(PATIENCE):
+                        await response.write(text.encode())
+        except (ConnectionError, TimeoutError):
+            pass  # the reader has gone, or has stopped reading
+        finally:
+            self._handlers.discard(asyncio.current_task())
+            if request.transport:
+                request.transport.abort()
+        return response
+
+    async def end_all(self, _: web.Application) -> None:
+        for handler in filter(None, self._handlers):
+            handler.cancel()

@@ -1,0 +1,73 @@
+"""A shop's figures for Prometheus. Times are in the shop's own unit."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from ..shop.ticks import UNIT
+from .outlook import Outlook
+
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+
+
+def exposition(outlook: Outlook, streams: int) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_Figures([*_present(outlook, streams), *_history(outlook)]))
+    return generate_latest(registry)
+
+
+class _Figures(Collector):
+    def __init__(self, metrics: list[Metric]) -> None:
+        self._metrics = metrics
+
+    def collect(self) -> Iterable[Metric]:
+        return self._metrics
+
+
+def _present(outlook: Outlook, streams: int) -> Iterator[Metric]:
+    live, prospect, shop = outlook.live, outlook.prospect, outlook.live.situation.shop
+    for name, meaning, value in (
+        ("now", "The shop's clock.", live.clock / UNIT),
+        ("forecast_makespan", "When the known work is expected to end.", prospect.makespan / UNIT),
+        ("forecast_lower_bound", "No plan can end the known work before this.", prospect.lower_bound / UNIT),
+        ("jobs_unfinished", "Jobs in the shop.", len(prospect.jobs)),
+        ("jobs_blocked", "Jobs that wait for a repair.", len(prospect.blocked)),
+        ("jobs_forecast_late", "Unfinished jobs that are expected to be late.", prospect.late_jobs),
+        ("operations_running", "Operations that hold a machine.", len(outlook.running)),
+        ("roles_missing", "Roles that the manager does not hear from.", len(live.missing)),
+        ("streams_open", "Dashboards and other readers of a stream.", streams),
+    ):
+        yield GaugeMetricFamily(f"flowshop_{name}", meaning, value)
+    stages = [stage.name for stage in shop.stages]
+    queues, use = dict(zip(stages, outlook.queues, strict=True)), dict(zip(stages, outlook.use, strict=True))
+    down = {machine.name: machine.down_until is not None for machine in live.situation.machines}
+    yield _gauges("stage_queue", "Jobs that wait at a stage.", "stage", queues)
+    yield _gauges("stage_use_ratio", "The share of its open time that a stage has worked.", "stage", use)
+    yield _gauges("machine_down", "1 while a machine is down.", "machine", down)
+
+
+def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
+    family = GaugeMetricFamily(f"flowshop_{name}", meaning, labels=[label])
+    for key, value in values.items():
+        family.add_metric([key], value)
+    return family
+
+
+def _history(outlook: Outlook) -> Iterator[Metric]:
+    tally = outlook.tally
+    for name, meaning, value in (
+        ("operations_finished", "Operations that have ended.", tally.operations),
+        ("operations_interrupted", "Operations lost to a breakdown.", tally.lost),
+        ("jobs_finished", "Jobs that have ended.", tally.finished_jobs),
+        ("jobs_late", "Jobs that ended after their due date.", tally.late_jobs),
+        ("plans", "Plans made.", tally.plans),
+        ("planning_seconds", "Time that the strategy has spent computing.", tally.planning_seconds),
+        ("messages", "Messages between agents.", outlook.live.messages),
+    ):
+        yield CounterMetricFamily(f"flowshop_{name}", meaning, value)
+    events = CounterMetricFamily("flowshop_events", "Events applied.", labels=["type"])
+    for kind, count in sorted(tally.events.items()):
+        events.add_metric([kind], count)
+    yield events

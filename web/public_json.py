@@ -1,0 +1,99 @@
+"""The bodies of the public routes. Times are exact, and shapes are those of scenario and result files."""
+
+from typing import Any
+
+from ..formats.result_json import _outcome_to_json, _replan_to_json, operation_to_json, result_to_json
+from ..formats.scenario_json import event_to_json
+from ..protocols.charts import machine_state
+from ..protocols.views import Answer, Fact, Live, Lost, Preview
+from ..shop.events import Done
+from ..shop.model import Shop
+from ..shop.schedule import Downtime, JobOutcome, Operation, Replan, Result
+from ..shop.ticks import NEVER, Time, to_number
+from .outlook import Outlook, running_operations
+
+
+def _time(at: Time | None) -> object:
+    """None also stands for a time that never comes."""
+    return None if at is None or at >= NEVER else to_number(at)
+
+
+def state_json(result: Result, live: Live, serial: int, outlook: Outlook) -> dict[str, Any]:
+    """The outlook may be a moment older than the rest: what has started since then is left out of its forecast."""
+    shop, situation, prospect = result.shop, live.situation, outlook.prospect
+    first_unstarted = {state.job.id: state.stage + bool(state.operation) for state in situation.jobs}
+    forecast = (each for each in prospect.unstarted.values() if each.stage >= first_unstarted.get(each.job, NEVER))
+    return result_to_json(result) | {
+        "now": to_number(live.clock),
+        "idle": not situation.jobs,
+        "events": [event_to_json(event, shop) for event in result.events if not isinstance(event, Done)],
+        "serial": serial,
+        "real": live.real,
+        "paused": live.paused,
+        "speed": live.speed,
+        "missing": live.missing,
+        "machines": [
+            {
+                "name": machine.name,
+                "stage": shop.stages[shop.stage_of[machine.name]].name,
+                "state": machine_state(machine),
+                "down_until": _time(machine.down_until),
+            }
+            for machine in situation.machines
+        ],
+        "running": [_running_json(operation, shop) for operation in running_operations(situation)],
+        "forecast": [operation_to_json(each, shop) for each in sorted(forecast, key=lambda each: each.start)],
+        "forecast_makespan": to_number(prospect.makespan),
+        "forecast_lower_bound": to_number(prospect.lower_bound),
+    }
+
+
+def _running_json(operation: Operation, shop: Shop) -> dict[str, Any]:
+    """One that is paused until a repair has no end yet."""
+    written = operation_to_json(operation, shop) | {"end": _time(operation.end)}
+    if operation.pauses:
+        written["pauses"] = [[_time(start), _time(end)] for start, end in operation.pauses]
+    return written
+
+
+def fact_json(fact: Fact, shop: Shop) -> tuple[str, dict[str, Any]]:
+    """A line of the history, as the stream names and writes it."""
+    match fact:
+        case Operation():
+            return "operation", operation_to_json(fact, shop)
+        case Lost():
+            return "interrupted", operation_to_json(fact.operation, shop)
+        case Downtime():
+            return "downtime", {"machine": fact.machine, "start": _time(fact.start), "end": _time(fact.end)}
+        case Replan():
+            return "replan", _replan_to_json(fact)
+        case JobOutcome():
+            return "job", _outcome_to_json(fact)
+        case _:
+            return "event", event_to_json(fact, shop)
+
+
+def answer_json(answer: Answer) -> dict[str, Any]:
+    return {
+        "accepted": answer.accepted,
+        "text": answer.text,
+        "at": _time(answer.at),
+        "makespan_before": _time(answer.before),
+        "makespan": _time(answer.after),
+    }
+
+
+def preview_json(preview: Preview) -> dict[str, Any]:
+    return {
+        "strategy": preview.strategy,
+        "text": preview.text,
+        "makespan_before": _time(preview.before),
+        "makespan": _time(preview.plan.makespan),
+        "tardiness": _time(preview.tardiness),
+        "moved": preview.plan.moved,
+        "blocked": preview.plan.blocked,
+        "changed": [
+            {"job": each.job, "finish_before": _time(each.before), "finish": _time(each.after), "due": _time(each.due)}
+            for each in preview.changed
+        ],
+    }
