@@ -2,6 +2,8 @@
 
 from typing import TypeAlias
 
+from ..shop.situation import MachineState
+
 Chart: TypeAlias = dict[tuple[str, str], str]
 """(state, trigger) -> the next state. The first state listed is the initial one."""
 
@@ -28,3 +30,8 @@ MACHINE: Chart = {
     ("down", "repaired"): "idle",
     ("down", "resumed"): "busy",
 }
+
+
+def machine_state(machine: MachineState) -> str:
+    """The state that the blackboard's entry stands for, between negotiations."""
+    return "down" if machine.down_until is not None else "busy" if machine.operation else "idle"

@@ -1,6 +1,6 @@
 """The failures that are explained to a user in words, never with a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -27,3 +27,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if near := get_close_matches(name.casefold()[:100], folded, n=1):
         return f'Did you mean "{folded[near[0]]}"?'
     return f"Known: {', '.join(names[:12]) or 'none'}{', …' if len(names) > 12 else ''}."
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,5 +1,7 @@
 """What a shop did, or is expected to do."""
 
+from collections.abc import Iterable
+
 from msgspec import Struct
 
 from .events import Event
@@ -98,11 +100,15 @@ class Result(Struct, frozen=True):
 
     @property
     def tardiness(self) -> Time:
-        return _unweighted(sum(outcome.job.weight * outcome.lateness for outcome in self.jobs))
+        return weighted_tardiness(self.jobs)
 
     @property
     def flow_time(self) -> Time:
         return _unweighted(sum(outcome.job.weight * outcome.flow_time for outcome in self.jobs))
+
+
+def weighted_tardiness(jobs: Iterable[JobOutcome]) -> Time:
+    return _unweighted(sum(outcome.job.weight * outcome.lateness for outcome in jobs))
 
 
 def _unweighted(weighted: int) -> Time:

@@ -1,0 +1,1 @@
+"""The in-memory network that drives the roles, with seeded faults."""
