@@ -1,0 +1,1 @@
+"""What a live shop keeps on disk."""
