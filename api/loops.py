@@ -1,0 +1,40 @@
+"""Running the agents' event loop from ordinary code, also where a loop is running already, as in a notebook."""
+
+import asyncio
+from collections.abc import Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+def wait_for(work: Coroutine[Any, Any, T]) -> T:
+    """Ctrl-C cancels the work, lets it clean up, and is then raised."""
+    import uvloop
+
+    # Given a factory, a runner leaves this thread's own loop and the process's policy alone.
+    runner = asyncio.Runner(loop_factory=uvloop.new_event_loop)
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        pass
+    else:
+        return _in_a_thread(runner, work)
+    with runner:
+        return runner.run(work)
+
+
+def _in_a_thread(runner: asyncio.Runner, work: Coroutine[Any, Any, T]) -> T:
+    loop = runner.get_loop()
+    task = loop.create_task(work)
+
+    def run() -> T:
+        with runner:
+            return loop.run_until_complete(task)
+
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return thread.submit(run).result()
+        except KeyboardInterrupt:
+            loop.call_soon_threadsafe(task.cancel)
+            raise

@@ -1,0 +1,73 @@
+"""The `flowshop` command, and the one place where an error becomes a message and an exit status."""
+
+import os
+import sys
+from contextlib import suppress
+from io import TextIOWrapper
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from ..shop.errors import FlowshopError, InputError
+from . import demo, looking, planning, sending, serving
+from .options import examples
+from .printing import note, say
+
+app = Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=examples("demo", "plan orders.xlsx --machines 4,5 --out plan.xlsx", "serve shop.json"),
+)
+for group in (demo, planning, serving, looking):
+    app.add_typer(group.commands)
+app.add_typer(sending.events, name="send")
+
+
+def _version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        say(f"flowshop {version('flowshop-agents')}")
+        raise Exit
+
+
+@app.callback()
+def _flowshop(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Schedule a hybrid flow shop with agents, and again whenever a machine breaks or an order lands."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name may not fit the terminal's encoding
+    try:
+        app(prog_name="flowshop")
+    except FlowshopError as error:
+        note(f"flowshop: {error}")
+        _leave(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        note(f"flowshop: {error.filename or 'the system refused'}: {error.strerror or error}.")
+        _leave(1)
+    except MemoryError:
+        note("flowshop: there is not enough memory.")
+        _leave(1)
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            _leave(end.code)
+        raise
+
+
+def _leave(status: int) -> None:
+    """At once: all is cleaned up by now, but a strategy's threads may still be at a plan that nobody waits for."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""The flags that commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..formats.tables.hints import Hints
+
+_PLANNING, _SERVER, _TABLES = "Planning", "XMPP server", "Reading a table"
+STRATEGIES = "his, search, neh, fifo, spt, lpt, lwrf, mwrf, ltwf, mtwf, edd, or one that you have installed"
+
+File = Annotated[Path, Argument(metavar="FILE", help="A scenario: JSON, CSV, TSV, XLSX, or a benchmark's text file.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Out = Annotated[
+    list[Path] | None, Option("--out", metavar="FILE", help="Write .json, .csv, .xlsx, .html or .svg. Repeatable.")
+]
+Trace = Annotated[bool, Option("--trace", help="Show every message between agents, on standard error.")]
+State = Annotated[Path, Option(metavar="DIR", envvar="FLOWSHOP_STATE", help="The live shop's folder.")]
+DEFAULT_STATE = Path(".flowshop")
+Timeout = Annotated[float, Option(metavar="S", min=0.001, help="Seconds to wait for the shop's answer.")]
+
+
+def _planning(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help, rich_help_panel=_PLANNING, show_default=False)
+
+
+Strategy = Annotated[str | None, _planning("NAME", f"One of {STRATEGIES}. By default his.")]
+InitialStrategy = Annotated[str | None, _planning("NAME", "The strategy until the first event after time 0.")]
+Objective = Annotated[str | None, _planning("NAME", "makespan, tardiness or flow-time. By default the file's.")]
+Seconds = Annotated[float | None, _planning("S", "The time that search may take for each plan. By default 1.")]
+Seed = Annotated[int | None, _planning("N", "The seed of search. By default 0.")]
+Iterations = Annotated[int | None, _planning("N", "Bound search by steps, not seconds: the result is reproducible.")]
+Freeze = Annotated[float | None, _planning("T", "Search keeps the machine and order of what starts within T.")]
+
+Server = Annotated[
+    str | None,
+    Option(metavar="HOST:PORT", envvar="FLOWSHOP_SERVER", help="Use this XMPP server.", rich_help_panel=_SERVER),
+]
+Credentials = Annotated[
+    Path | None,
+    Option(metavar="DIR", envvar="FLOWSHOP_CREDENTIALS", help="Its certificate and secrets.", rich_help_panel=_SERVER),
+]
+
+Speed = Annotated[float | None, Option(metavar="N", help="Time units a second. By default 1, or what it was.")]
+Real = Annotated[bool, Option("--real", help="Run on the wall clock. The floor reports with: send done MACHINE.")]
+Slip = Annotated[float, Option(metavar="T", help="With --real: plan again when an operation is off by more than T.")]
+WebHost = Annotated[str, Option(metavar="HOST", help="Where the dashboard listens.")]
+WebPort = Annotated[int | None, Option(metavar="PORT", min=0, max=65535, help="By default the last, or a free one.")]
+
+_HINTS = {
+    "machines": ("4,5", "Machines at each stage, or one number for all."),
+    "sheet": ("NAME", "The sheet to read, by name or number."),
+    "changeover": ("20,0", "The changeover at each stage, one for all, or the name of a sheet of them."),
+    "column": ("ROLE=HEADER", "What a column holds: due=Liefertermin, ignore=Price, stage=Weight. Repeatable."),
+    "layout": ("KIND", "jobs (a row each), operations (a row each), or columns (jobs in columns)."),
+    "decimal": ("MARK", "point or comma."),
+    "dates": ("ORDER", "day-first or month-first."),
+    "encoding": ("NAME", "Such as cp1252 or gb18030."),
+    "start": ("DATE", "When the plan begins, such as 2027-01-04T06:00."),
+    "unit": ("UNIT", "What the times count: second, minute, hour or day."),
+}
+
+
+def with_hints(command: Callable[..., None]) -> Callable[..., None]:
+    """Show a command's `hints` parameter as the flags for reading a table."""
+
+    @wraps(command)
+    def gather(**arguments: Any) -> None:
+        flags = {name: arguments.pop(name) for name in _HINTS}
+        command(**arguments, hints=Hints(columns=tuple(flags.pop("column") or ()), **flags))
+
+    parameters = [each for each in signature(command).parameters.values() if each.name != "hints"]
+    for name, (metavar, help) in _HINTS.items():
+        kind: Any = list[str] | None if name == "column" else str | None
+        flag = Annotated[kind, Option(f"--{name}", metavar=metavar, help=help, rich_help_panel=_TABLES)]
+        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag))
+    return with_parameters(gather, parameters)
+
+
+def with_parameters(command: Callable[..., None], parameters: list[Parameter]) -> Callable[..., None]:
+    """Typer makes a command's flags of what it is told here."""
+    vars(command)["__signature__"] = Signature(parameters)
+    command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return command
+
+
+def examples(*lines: str) -> str:
+    """A command's epilog. Typer keeps only the breaks between paragraphs."""
+    return "\n\n".join(("Examples:", *(f"flowshop {line}" for line in lines)))
+
+
+def given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
