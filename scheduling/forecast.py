@@ -88,25 +88,15 @@ def _plain_stages(work: Work, ids: list[str]) -> _StageRunner:
 
 def _general_stages(work: Work, ids: list[str], priorities: Priorities) -> _StageRunner:
     from . import general_kernel as kernel
-    from .tables import hours_of, tables_of
+    from .general_trials import GeneralTrials
 
-    shop = work.situation.shop
-    names = list(shop.stage_of)
-    numbers: dict[str | None, int] = {name: number for number, name in enumerate(names)}
-    unpinned = (None,) * len(shop.stages)
-    pins = [
-        numbers.get(pin, kernel.FIRST if state.expedited else kernel.ANY)
-        for state in work.situation.jobs
-        for pin in priorities.machines.get(state.job.id, unpinned)
-    ]
-    by_stage = np.array(pins, np.int64).reshape(-1, len(shop.stages)).T.copy()
-    by_stage[work.times == 0] = kernel.ANY
-    outset = kernel.Outset(work.times, work.left, work.ended, work.free, work.transfers, by_stage)
-    tables, hours = tables_of(work), hours_of(shop)
+    shop, trials = work.situation.shop, GeneralTrials(work, priorities)
+    names, tables, space = list(shop.stage_of), trials.tables, trials.new_space()
 
     def run_stage(stage: int, order: Ints, left: Ints) -> list[Operation]:
-        found = np.zeros((len(order), 4), np.int64)
-        kernel.run_stage(outset, tables, hours, order, stage, left, found)
+        space.order[:], space.left[:] = order, left
+        kernel.run_stage(trials.outset, tables, trials.hours, space, len(order), stage)
+        left[:], found = space.left, space.operations
         ranks = np.flatnonzero(found[:, kernel.END] < NEVER)
         ranks = ranks[np.argsort(found[ranks, kernel.START], kind="stable")]
         jobs, (machines, starts, ends, changeovers) = order[ranks], found[ranks].T

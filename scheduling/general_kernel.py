@@ -1,16 +1,17 @@
 """The negotiation's outcome under every constraint, a stage at a time.
 
-Jobs are handled by rank: `order[rank]` is the job. No later stage can hold up an earlier one, so each stage needs
+Jobs are handled by rank. No later stage can hold up an earlier one, so each stage needs
 only the times at which the jobs left the one before.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba import intp, uintp
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..shop.ticks import NEVER
-from .compiled import compiled
+from .compiled import compiled_in_place, inlined
 from .tables import Hours, Tables
 from .work import Ints
 
@@ -24,7 +25,10 @@ _FREE, _FAMILY, _WAKE, _OPENS, _CLOSES, _PINNED, _IDLE = range(7)
 
 
 class Outset(NamedTuple):
-    """The arrays of `Work` that have these names, and `pins[stage, job]`: a machine, ANY or FIRST."""
+    """The arrays of `Work` that have these names, and `pins[stage, job]`: a machine, ANY or FIRST.
+
+    Where nothing is pinned, `pins` may have no rows.
+    """
 
     times: Ints
     left: Ints
@@ -34,7 +38,31 @@ class Outset(NamedTuple):
     pins: Ints
 
 
-@compiled
+class Space(NamedTuple):
+    """One thread's working memory.
+
+    By rank: `order` is the job, `left` when it left the stage before, and `operations` its MACHINE, START, END and
+    CHANGEOVER at the current stage. `arrivals` are ranks by that time. By place in the current stage: `machines` has
+    the numbers from _FREE to _IDLE, and `offers` the bit set of arrived ranks that the machine is able to do.
+    `waiting` is the bit set of arrived ranks that have not started.
+    """
+
+    order: Ints
+    left: Ints
+    operations: Ints
+    arrivals: Ints
+    machines: Ints
+    offers: Ints
+    waiting: Ints
+
+
+def space_for(jobs: int, machines: int) -> Space:
+    words = jobs // 64 + 1
+    shapes = (jobs, jobs, (jobs, 4), jobs, (machines, _IDLE + 1), (machines, words), words)
+    return Space(*(np.zeros(shape, np.int64) for shape in shapes))
+
+
+@inlined
 def _first_ending_after(closed: Ints, low: int, high: int, at: int) -> int:
     while low < high:
         middle = (low + high) // 2
@@ -45,7 +73,7 @@ def _first_ending_after(closed: Ints, low: int, high: int, at: int) -> int:
     return low
 
 
-@compiled
+@inlined
 def _window(hours: Hours, machine: int, at: int) -> tuple[int, int]:
     """The first of `OpenHours.windows(at)`."""
     closed = hours.closed
@@ -66,7 +94,7 @@ def _window(hours: Hours, machine: int, at: int) -> tuple[int, int]:
     return NEVER, NEVER
 
 
-@compiled
+@inlined
 def _end_with_pauses(hours: Hours, machine: int, at: int, work: int) -> int:
     while at < NEVER:
         opens, at = _window(hours, machine, at)
@@ -76,178 +104,196 @@ def _end_with_pauses(hours: Hours, machine: int, at: int, work: int) -> int:
     return NEVER
 
 
-@compiled
-def _next_pinned(outset: Outset, order: Ints, stage: int, machine: int, rank: int) -> int:
-    """The first rank from `rank` on that is pinned to the machine, or the number of jobs."""
-    while rank < len(order) and outset.pins[stage, order[rank]] != machine:
-        rank += 1
-    return rank
+@inlined
+def _next_pinned(outset: Outset, space: Space, jobs: int, stage: int, machine: int, after: int) -> int:
+    """The next rank that is pinned to the machine, or ANY."""
+    if len(outset.pins):
+        for rank in range(after + 1, jobs):
+            if outset.pins[stage, space.order[rank]] == machine:
+                return rank
+    return ANY
 
 
-@compiled
-def _sort_arrivals(arrivals: Ints, count: int, left: Ints) -> None:
-    """A Shell sort by `left`: quick on ranks, which arrive nearly in order, and far quicker to compile than NumPy's."""
-    gap = 1
-    while gap < count // 40:
-        gap = 3 * gap + 1
-    while gap:
-        for index in range(gap, count):
-            rank = arrivals[index]
-            while index >= gap and left[arrivals[index - gap]] > left[rank]:
-                arrivals[index] = arrivals[index - gap]
-                index -= gap
-            arrivals[index] = rank
-        gap //= 3
-
-
-@compiled
-def run_stage(
-    outset: Outset, tables: Tables, hours: Hours, order: Ints, stage: int, left: Ints, operations: Ints
-) -> None:
-    """Fill `operations[rank]` for each job that starts here, and move its `left` on; a blocked job's goes to NEVER.
-
-    `offers[place]` is the bit set of the arrived ranks that a machine is able to do, and `waiting` that of the ranks
-    which have not started. No machine can start anything before its _WAKE, so only instants at which one wakes or a
-    job arrives are visited, and a machine that has found nothing to do reads the queue again only when it reopens.
-    """
-    first, jobs, transfer = tables.first_machine[stage], len(order), outset.transfers[stage]
-    places, words, unpaired = tables.first_machine[stage + 1] - first, jobs // 64 + 1, tables.changeovers.shape[1] - 1
-    times, rows, pins, resumable = tables.times, tables.row, outset.pins, hours.resumable[stage]
-    machines = np.zeros((places, 7), np.int64)
-    offers = np.zeros((places + 1, words), np.int64)
-    waiting = offers[places]
-    for place in range(places):
-        machines[place, _FREE] = outset.free[first + place]
-        machines[place, _FAMILY] = tables.machine_family[first + place]
-        machines[place, _WAKE] = NEVER
-        machines[place, _PINNED] = _next_pinned(outset, order, stage, first + place, np.int64(0))
-    arrivals = np.zeros(jobs, np.int64)
+@inlined
+def _line_up(outset: Outset, space: Space, jobs: int, stage: int) -> int:
+    """Fill `arrivals`, and count them. A Shell sort is quick on ranks, which arrive nearly in order."""
+    arrivals, left = space.arrivals, space.left
     count = 0
     for rank in range(jobs):
-        operations[rank, END] = NEVER
-        if outset.times[stage, order[rank]] and left[rank] < NEVER:
-            arrivals[count] = rank
-            count += 1
-    _sort_arrivals(arrivals, count, left)
+        space.operations[rank, END] = NEVER
+        arrivals[uintp(count)] = rank
+        count += outset.times[stage, uintp(space.order[rank])] > 0 and left[rank] < NEVER
+    gap = 1
+    while gap < count // 100:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for unsorted in range(gap, count):
+            index, rank = unsorted, arrivals[unsorted]
+            while index >= gap and left[uintp(arrivals[uintp(index - gap)])] > left[uintp(rank)]:
+                arrivals[uintp(index)] = arrivals[uintp(index - gap)]
+                index -= gap
+            arrivals[uintp(index)] = rank
+        gap //= 3
+    return count
 
-    arrived = lowest = 0
+
+@inlined
+def _arrive(outset: Outset, tables: Tables, hours: Hours, space: Space, stage: int, rank: int, now: int) -> None:
+    """Queue a job, and wake the machines that might start it sooner than anything else."""
+    machines, first, job = space.machines, tables.first_machine[stage], uintp(space.order[rank])
+    word, bit = uintp(rank >> 6), 1 << (rank & 63)
+    pin = outset.pins[stage, job] if len(outset.pins) else ANY
+    space.left[rank] = NEVER
+    space.waiting[word] |= bit
+    for place in range(tables.first_machine[stage + 1] - first):
+        time = tables.times[uintp(tables.row[uintp(first + place)]), job]
+        if time and (pin < 0 or pin == first + place):
+            space.offers[place, word] |= bit
+            if hours.resumable[stage] or now + time <= machines[place, _CLOSES] or machines[place, _WAKE] == NEVER:
+                machines[place, _WAKE] = max(now, machines[place, _FREE])
+
+
+@inlined
+def _wake_up(hours: Hours, machines: Ints, first: int, places: int, now: int) -> int:
+    """Mark and count the machines that are awake and open. They sleep for good unless a job gives them a reason."""
+    idle = 0
+    for place in range(places):
+        machines[place, _IDLE] = False
+        if machines[place, _WAKE] <= now:
+            if machines[place, _CLOSES] <= now:
+                machines[place, _OPENS], machines[place, _CLOSES] = _window(hours, first + place, now)
+            machines[place, _IDLE] = machines[place, _OPENS] <= now
+            machines[place, _WAKE] = NEVER if machines[place, _IDLE] else machines[place, _OPENS]
+            idle += machines[place, _IDLE]
+    return idle
+
+
+@inlined
+def _ask(
+    outset: Outset, tables: Tables, hours: Hours, space: Space, jobs: int, stage: int, rank: int, now: int
+) -> bool:
+    """Start the job on the idle machine where it ends first, if any can start it now."""
+    machines, first, job = space.machines, tables.first_machine[stage], uintp(space.order[rank])
+    pin = outset.pins[stage, job] if len(outset.pins) else ANY
+    family, unpaired = tables.job_family[job], tables.changeovers.shape[1] - 1
+    best, best_end, best_free, best_changeover = -1, NEVER, NEVER, 0
+    for place in range(tables.first_machine[stage + 1] - first):
+        if not machines[place, _IDLE] & (space.offers[place, uintp(rank >> 6)] >> (rank & 63)):
+            continue
+        if pin != FIRST and machines[place, _PINNED] != (ANY if pin == ANY else rank):
+            continue
+        old, free = machines[place, _FAMILY], machines[place, _FREE]
+        changeover = tables.changeovers[stage, uintp(min(old, unpaired)), uintp(min(family, unpaired))] * (
+            old != family
+        )
+        work = changeover + tables.times[uintp(tables.row[uintp(first + place)]), job]
+        end = now + work
+        if end > machines[place, _CLOSES]:
+            if not hours.resumable[stage]:
+                if work <= hours.longest_shift[uintp(first + place)]:
+                    machines[place, _WAKE] = machines[place, _CLOSES]
+                continue
+            end = _end_with_pauses(hours, first + place, now, work)
+        if end < best_end or (end == best_end and free < best_free):
+            best, best_end, best_free, best_changeover = place, end, free, changeover
+    if best < 0:
+        return False
+    space.left[rank] = machines[best, _FREE] = machines[best, _WAKE] = best_end
+    machines[best, _IDLE], machines[best, _FAMILY] = False, family or machines[best, _FAMILY]
+    if pin >= 0:
+        machines[best, _PINNED] = _next_pinned(outset, space, jobs, stage, first + best, rank)
+    space.operations[rank, MACHINE], space.operations[rank, CHANGEOVER] = first + best, best_changeover
+    space.operations[rank, START], space.operations[rank, END] = now, best_end
+    return True
+
+
+@compiled_in_place
+def run_stage(outset: Outset, tables: Tables, hours: Hours, space: Space, jobs: int, stage: int) -> None:
+    """Fill `operations` for each job that starts here, and move its `left` on; a blocked job's goes to NEVER.
+
+    No machine can start anything before its _WAKE, so only instants at which one wakes or a job arrives are visited,
+    and a machine that has found nothing that fits reads the queue again only when it reopens.
+    """
+    machines, waiting, transfer = space.machines, space.waiting, outset.transfers[stage]
+    first, words = tables.first_machine[stage], jobs // 64 + 1
+    places = tables.first_machine[stage + 1] - first
+    for place in range(places):
+        machines[place, _FREE], machines[place, _WAKE], machines[place, _CLOSES] = outset.free[first + place], NEVER, 0
+        machines[place, _FAMILY] = tables.machine_family[first + place]
+        machines[place, _PINNED] = _next_pinned(outset, space, jobs, stage, first + place, intp(-1))
+        for word in range(words):
+            waiting[word] = space.offers[place, word] = 0
+    count, arrived, lowest = _line_up(outset, space, jobs, stage), 0, 0
     while True:
-        now = left[arrivals[arrived]] + transfer if arrived < count else NEVER
+        now = NEVER
         for place in range(places):
             now = min(now, machines[place, _WAKE])
+        while arrived < count:
+            rank = space.arrivals[uintp(arrived)]
+            ready = space.left[uintp(rank)] + transfer
+            if ready > now:
+                break
+            _arrive(outset, tables, hours, space, stage, rank, ready)
+            arrived, lowest = arrived + 1, min(lowest, rank >> 6)
+            for place in range(places):
+                now = min(now, machines[place, _WAKE])
         if now >= NEVER:
             return
-        while arrived < count and left[arrivals[arrived]] + transfer <= now:
-            rank = arrivals[arrived]
-            arrived += 1
-            left[rank] = NEVER
-            waiting[rank >> 6] |= 1 << (rank & 63)
-            lowest = min(lowest, rank >> 6)
-            job = order[rank]
-            for place in range(places):
-                time = times[rows[first + place], job]
-                if time and (pins[stage, job] < 0 or pins[stage, job] == first + place):
-                    offers[place, rank >> 6] |= 1 << (rank & 63)
-                    if resumable or now + time <= machines[place, _CLOSES] or machines[place, _WAKE] == NEVER:
-                        machines[place, _WAKE] = max(now, machines[place, _FREE])
-
-        idle = 0
-        for place in range(places):
-            machines[place, _IDLE] = False
-            if machines[place, _WAKE] <= now:
-                if machines[place, _CLOSES] <= now:
-                    machines[place, _OPENS], machines[place, _CLOSES] = _window(hours, first + place, now)
-                machines[place, _IDLE] = machines[place, _OPENS] <= now
-                machines[place, _WAKE] = NEVER if machines[place, _IDLE] else machines[place, _OPENS]
-                idle += machines[place, _IDLE]
-
-        while lowest < words - 1 and not waiting[lowest]:
+        idle = _wake_up(hours, machines, first, places, now)
+        while lowest < words - 1 and not waiting[uintp(lowest)]:
             lowest += 1
-        for word in range(lowest, words):
-            if not idle:
-                break
+        word = max(lowest, 0)
+        while idle and word < words:
             asking = 0
             for place in range(places):
-                asking |= offers[place, word] * machines[place, _IDLE]
-            asking &= waiting[word]
+                asking |= space.offers[place, word] & waiting[word] & -machines[place, _IDLE]
             while asking and idle:
                 bit = asking & -asking
                 asking ^= bit
-                rank = word * 64 + trailing_zeros(bit)
-                job = order[rank]
-                family = tables.job_family[job]
-                best, best_end, best_changeover = -1, NEVER, 0
-                for place in range(places):
-                    if not (machines[place, _IDLE] and offers[place, word] & bit):
-                        continue
-                    if pins[stage, job] != FIRST and machines[place, _PINNED] != (
-                        jobs if pins[stage, job] < 0 else rank
-                    ):
-                        continue
-                    old = machines[place, _FAMILY]
-                    changeover = tables.changeovers[stage, min(old, unpaired), min(family, unpaired)] * (old != family)
-                    work = changeover + times[rows[first + place], job]
-                    end = now + work
-                    if end > machines[place, _CLOSES]:
-                        if not resumable:
-                            if work <= hours.longest_shift[first + place]:
-                                machines[place, _WAKE] = machines[place, _CLOSES]
-                            continue
-                        end = _end_with_pauses(hours, first + place, now, work)
-                    if (
-                        best < 0
-                        or end < best_end
-                        or (end == best_end and machines[place, _FREE] < machines[best, _FREE])
-                    ):
-                        best, best_end, best_changeover = place, end, changeover
-                if best < 0:
-                    continue
-                waiting[word] ^= bit
-                idle -= 1
-                machines[best, _IDLE] = False
-                left[rank] = machines[best, _FREE] = machines[best, _WAKE] = best_end
-                if family:
-                    machines[best, _FAMILY] = family
-                if pins[stage, job] >= 0:
-                    machines[best, _PINNED] = _next_pinned(outset, order, stage, first + best, rank + 1)
-                operations[rank, MACHINE], operations[rank, CHANGEOVER] = first + best, best_changeover
-                operations[rank, START], operations[rank, END] = now, best_end
+                if _ask(outset, tables, hours, space, jobs, stage, word * 64 + trailing_zeros(bit), now):
+                    waiting[word] ^= bit
+                    idle -= 1
+            word += 1
 
 
-@compiled
+@compiled_in_place
 def run_trials(
     outset: Outset,
     tables: Tables,
     hours: Hours,
     tails: Ints,
+    space: Space,
     order: Ints,
-    low: int,
-    limit: int,
+    positions: tuple[int, int, int],
+    makespans: Ints,
     ends: Ints,
 ) -> None:
-    """Try the last job of `order` at positions from `low` on, and fill a row of `ends` for each, in that order.
+    """Try the last job of `order` at each of `range(*positions)`, and fill `makespans[trial]`.
 
-    If `limit` is not NEVER, only the least makespan matters: a trial that cannot end before the limit, or before an
-    earlier trial, is given up, and its row holds NEVER.
+    A trial's number is its position less the first.
+
+    If `ends` has rows, `ends[trial, place in order]` is filled too. If it has none, a makespan may be too low where
+    it is no lower than that of an earlier position. `tails` must count only work that cannot be blocked.
     """
-    jobs = len(order)
-    trial, left, slots = np.zeros(jobs, np.int64), np.zeros(jobs, np.int64), np.zeros(jobs, np.int64)
-    operations = np.zeros((jobs, 4), np.int64)
-    for row in range(len(ends)):
-        for rank in range(jobs):
-            slots[rank] = jobs - 1 if rank == low + row else rank - (rank > low + row)
-            trial[rank] = order[slots[rank]]
-            left[rank] = outset.left[trial[rank]]
-            ends[row, slots[rank]] = outset.ended[trial[rank]]
-        bound = 0
+    jobs, limit = len(order), NEVER
+    for position in range(positions[0], positions[1], positions[2]):
+        bound, trial = 0, position - positions[0]
+        for place in range(jobs):
+            rank = position if place == jobs - 1 else place + (place >= position)
+            space.order[rank], space.left[rank] = order[place], outset.left[order[place]]
+            bound = max(bound, outset.ended[order[place]])
+            if len(ends):
+                ends[trial, place] = outset.ended[order[place]]
         for stage in range(len(tails)):
-            run_stage(outset, tables, hours, trial, stage, left, operations)
-            for rank in range(jobs):
-                if operations[rank, END] < NEVER:
-                    ends[row, slots[rank]] = operations[rank, END]
-                    bound = max(bound, operations[rank, END] + tails[stage, trial[rank]])
             if bound >= limit:
-                ends[row, 0] = NEVER
                 break
-        if limit < NEVER:
+            run_stage(outset, tables, hours, space, jobs, stage)
+            for rank in range(jobs):
+                end = space.operations[rank, END]
+                if end < NEVER:
+                    bound = max(bound, end + tails[stage, uintp(space.order[rank])])
+                    if len(ends):
+                        ends[trial, jobs - 1 if rank == position else rank - (rank > position)] = end
+        makespans[trial] = bound
+        if not len(ends):
             limit = min(limit, bound)

@@ -53,6 +53,7 @@ def _loaded(
     if strategy == "his":
         from . import his
 
+        his.warm(situation)
         return lambda: (Priorities(his.his_sequence(situation, progress) or ()), False)
     if strategy == "neh":
         from . import neh
