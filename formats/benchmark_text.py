@@ -31,7 +31,10 @@ def is_benchmark(text: str) -> bool:
 
 
 def benchmark_to_json(text: str, where: str) -> tuple[dict[str, Any], str]:
-    """The scenario, and in which shape it was found. Stages are named S1, S2, … and jobs J1, J2, …"""
+    """The scenario, and in which shape it was found. Stages are named S1, S2, … and jobs J1, J2, …
+
+    Where the file states no machines, as Taillard's do, the stages have none yet.
+    """
     lines = [_Line(f"{where}, line {n}", line) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
     by_stage = len(lines[0].text.split()) == 2
     if by_stage:
@@ -45,11 +48,13 @@ def benchmark_to_json(text: str, where: str) -> tuple[dict[str, Any], str]:
     require_at_most(stages, MAX_STAGES, "stages", where)
 
     expected, each = (stages, "stage") if by_stage else (jobs, "job")
+    machines: list[dict[str, int]]
     if len(rows) == expected + 1:
-        machines = _counts(rows.pop(0), stages, "counts of machines, one for each stage")
+        counts = _counts(rows.pop(0), stages, "counts of machines, one for each stage")
+        machines = [{"machines": count} for count in counts]
         shape = f"machines for each stage, then a row for each {each}"
     elif len(rows) == expected and not by_stage:
-        machines, shape = [1] * stages, "a row for each job, and one machine a stage"
+        machines, shape = [{}] * stages, "a row for each job, and no counts of machines"
     else:
         raise InputError(
             f"{where}: {jobs} jobs and {stages} stages need a line of machine counts and then {expected} rows, one for "
@@ -60,7 +65,7 @@ def benchmark_to_json(text: str, where: str) -> tuple[dict[str, Any], str]:
     else:
         times = [_numbers(row, stages, "times, one for each stage") for row in rows]
     document = {
-        "stages": [{"name": f"S{number}", "machines": count} for number, count in enumerate(machines, 1)],
+        "stages": [{"name": f"S{number}", **stated} for number, stated in enumerate(machines, 1)],
         "jobs": [{"id": f"J{number}", "times": row} for number, row in enumerate(times, 1)],
     }
     return document, f"{jobs} jobs; {stages} stages; {shape}"

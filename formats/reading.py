@@ -3,6 +3,8 @@
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from ..shop.errors import InputError
 from ..shop.model import Job, Shop
 from ..shop.scenario import Scenario
@@ -80,22 +82,37 @@ def read_events(path: Path) -> list[dict[str, Any]]:
 
 def _document(data: bytes, where: str, hints: Hints) -> tuple[Any, str] | None:
     """The JSON that a file holds or stands for, and a note. None if the file is a table."""
-    if not data:
-        raise InputError(f"{where}: the file is empty.")
     suffix = PurePath(where).suffix.lower()
-    if is_workbook(data) or suffix in _TABLE_SUFFIXES:
+    if is_workbook(data) or (data and suffix in _TABLE_SUFFIXES):
         return None
     text = decode(data, where, hints.encoding)
     if not text.strip():
         raise InputError(f"{where}: the file is empty.")
     if suffix == ".json" or text.lstrip().startswith(("{", "[")):
-        found = loads(text, where), ""
+        document, note = loads(text, where), ""
     elif is_benchmark(text):
-        found = benchmark_to_json(text, where)
+        document, note = benchmark_to_json(text, where)
+        if not any("machines" in stage for stage in document["stages"]):
+            note += _add_machines(document["stages"], hints.machines, where)
+            hints = replace(hints, machines=None)
     else:
         return None
     _refuse_table_hints(hints, where)
-    return found
+    return document, note
+
+
+def _add_machines(stages: list[dict[str, Any]], flag: str | None, where: str) -> str:
+    """One machine a stage, unless `--machines` says otherwise. Returns the end of the note."""
+    for stage in stages:
+        stage["machines"] = 1
+    if flag is None:
+        return ", so one a stage"
+    from .tables.stages import machines_by_stage
+
+    told = machines_by_stage({stage["name"]: 1 for stage in stages}, flag, where)
+    for stage in stages:
+        stage["machines"] = told[stage["name"]]
+    return ", so those of --machines"
 
 
 def _refuse_table_hints(hints: Hints, where: str) -> None:
@@ -112,7 +129,12 @@ def _refuse_table_hints(hints: Hints, where: str) -> None:
 
 def _with_dates(document: dict[str, Any], hints: Hints, where: str) -> dict[str, Any]:
     """`--start` and `--unit` may say what the file does not."""
-    for key, hint in (("start", hints.start), ("unit", hints.unit)):
-        if hint is not None and document.setdefault(key, hint) != hint:
+    if hints.start is None and hints.unit is None:
+        return document
+    from .tables.flags import parse
+
+    flags = parse(hints)
+    for key, told in (("start", flags.start and flags.start.isoformat()), ("unit", flags.unit)):
+        if told is not None and document.setdefault(key, told) != told:
             raise InputError(f'--{key}: {where} states its own "{key}". Leave the flag out, or edit the file.')
     return document

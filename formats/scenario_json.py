@@ -45,9 +45,7 @@ def order_from_json(value: object, shop: Shop, where: str) -> tuple[Job, ...]:
         elif "id" in value or "times" in value:
             value = [value]
         else:
-            require_format(value, where)
-            stages = [stage.name for stage in shop.stages]
-            value = _jobs_of_scenario(value, stages, where)
+            value = _jobs_of_scenario(value, shop, where)
     jobs = _jobs(value, shop, where)
     validate_order(shop, jobs, where)
     return jobs
@@ -117,8 +115,13 @@ def event_to_json(event: Event, shop: Shop) -> dict[str, Any]:
     return {"at": to_number(event.at), "type": event.type, **fields}
 
 
-def _jobs_of_scenario(document: dict[str, Any], stages: list[str], where: str) -> object:
-    written = values.entry({"stages": []} | document, file.Scenario, where)
+def _jobs_of_scenario(document: dict[str, Any], shop: Shop, where: str) -> object:
+    """Its times would be misread in silence if it counted them in another unit, or listed them in another order."""
+    require_format(document, where)
+    unit, stages = shop.calendar.unit, [stage.name for stage in shop.stages]
+    written = values.entry({"stages": [], "unit": unit} | document, file.Scenario, where)
+    if written.unit != unit:
+        raise InputError(f'{where}: its unit is {values.quoted(written.unit)}, but the shop counts in "{unit}".')
     own = [
         values.name(values.entry(item, file.Stage, place).name, place)
         for item, place in values.items(written.stages, f"{where}, stages")

@@ -130,7 +130,7 @@ def _calendar(written: file.Scenario, where: str) -> Calendar:
     return Calendar(
         start,
         values.choice(written.unit, SECONDS, "unit", where),
-        tuple(span for item in values.items(written.shifts, f"{where}, shifts") for span in _shift(*item)),
+        tuple(sorted({span for item in values.items(written.shifts, f"{where}, shifts") for span in _shift(*item)})),
         tuple(values.day(*item) for item in values.items(written.holidays, f"{where}, holidays")),
     )
 
@@ -139,7 +139,7 @@ def _shift(value: object, where: str) -> list[tuple[int, int]]:
     written = values.entry(value, file.Shift, where)
     start, end = _minute(written.start, f"{where}, from"), _minute(written.end, f"{where}, to")
     length = (end - start) % _DAY or _DAY
-    days = dict.fromkeys(_weekdays(written.days, f"{where}, days"))
+    days = set(_weekdays(written.days, f"{where}, days"))
     if not days:
         raise InputError(f'{where}, days: no day is named. Write "mon-fri" or ["sat", "sun"].')
     return [(day * _DAY + start, day * _DAY + start + length) for day in days]
@@ -170,15 +170,13 @@ def _weekday(text: str, where: str) -> int:
 
 
 def _shifts_to_json(calendar: Calendar) -> list[dict[str, Any]]:
-    """Neighbours with the same hours share an entry. A span longer than a day is cut into days."""
-    shifts: list[dict[str, Any]] = []
+    """Days with the same hours share an entry. A span longer than a day is cut into days."""
+    days: dict[tuple[str, str], list[str]] = {}
     for begins, ends in calendar.shifts:
         for start in range(begins, ends, _DAY):
-            hours = {"from": _time_of_day(start), "to": _time_of_day(min(ends, start + _DAY))}
-            if not shifts or not hours.items() <= shifts[-1].items():
-                shifts.append({"days": [], **hours})
-            shifts[-1]["days"].append(_DAYS[start // _DAY % 7][:3])
-    return shifts
+            hours = _time_of_day(start), _time_of_day(min(ends, start + _DAY))
+            days.setdefault(hours, []).append(_DAYS[start // _DAY % 7][:3])
+    return [{"days": names, "from": start, "to": end} for (start, end), names in days.items()]
 
 
 def _time_of_day(minutes: int) -> str:

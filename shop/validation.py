@@ -5,6 +5,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
+from unicodedata import normalize
 
 from .errors import InputError, suggestion
 from .events import Breakdown, Cancel, Done, Event, Expedite, Order, Repair, Update
@@ -46,8 +47,12 @@ def require_horizon(horizon: Time, where: str) -> None:
 
 
 def require_known(name: str, known: Collection[str], what: str, where: str) -> None:
-    if name not in known:
-        raise InputError(f'{where}: there is no {what} "{name[:80]}". {suggestion(name, known)}')
+    if name in known:
+        return
+    advice = suggestion(name, known)
+    if normalize("NFC", name) in (normalize("NFC", each) for each in known):
+        advice = "One looks the same, but its accents are encoded differently. Copy the name from there."
+    raise InputError(f'{where}: there is no {what} "{name[:80]}". {advice}')
 
 
 def require_unique(names: Iterable[str], what: str, where: str) -> None:
