@@ -83,7 +83,7 @@ class Budget:
 
 def run_chains(chain: Callable[[Budget], _Found], options: Options, deadline: float) -> list[_Found]:
     """What each chain found: one for each core, or a fixed number of them if the result must be reproducible."""
-    count = _cores() if options.iterations is None else _REPRODUCIBLE_CHAINS
+    count = cores() if options.iterations is None else _REPRODUCIBLE_CHAINS
     over = threading.Event()
     first, *others = (Budget(options, number, deadline, over) for number in range(count))
     with ThreadPoolExecutor(count, thread_name_prefix="search") as pool:
@@ -94,5 +94,5 @@ def run_chains(chain: Callable[[Budget], _Found], options: Options, deadline: fl
             over.set()
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import compiled
+from ..compiled import compiled, inlined
 from ..work import Ints
 
 Weights: TypeAlias = NDArray[np.float64]
@@ -108,7 +108,7 @@ def time_lists(shop: Lengths, lists: Lists, starts: Ints, machines: Ints) -> int
     return makespan
 
 
-@compiled
+@inlined
 def _sum_backwards(shop: Lengths, paths: Paths, lists: Lists, stage: int, sums: Weights, stack: Ints) -> None:
     """For each job, fill `sums` with two sums of paths that use its machine from its start on, and renew `leading`.
 

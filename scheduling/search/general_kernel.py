@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...shop.ticks import NEVER
-from ..compiled import compiled
+from ..compiled import compiled, inlined
 from ..general_kernel import _end_with_pauses, _window
 from ..tables import Hours, Tables
 from ..work import Ints
@@ -77,7 +77,7 @@ class Heat(NamedTuple):
     together: float
 
 
-@compiled
+@inlined
 def _fit(hours: Hours, machine: int, at: int, work: int, resumable: bool) -> tuple[int, int, int]:
     """The start and end of work that may begin at `at`, and when the open span of that start closes."""
     if not resumable and work > hours.longest_shift[machine]:
@@ -88,7 +88,7 @@ def _fit(hours: Hours, machine: int, at: int, work: int, resumable: bool) -> tup
     return start, start + work if start + work <= closes else _end_with_pauses(hours, machine, start, work), closes
 
 
-@compiled
+@inlined
 def _time_stage(
     problem: Problem,
     tables: Tables,
@@ -204,7 +204,7 @@ def _time_stage(
     timing.spans[stage] = last - early / (2 * (high - low))
 
 
-@compiled
+@inlined
 def _score(problem: Problem, timing: Timing) -> tuple[int, float, int, float]:
     """The `Score`, and a smoothed makespan, to which every stage adds a little."""
     stages = len(timing.ends)
@@ -219,12 +219,12 @@ def _score(problem: Problem, timing: Timing) -> tuple[int, float, int, float]:
     return blocked, lateness, makespan, 0.75 * longest + 0.25 * total / stages
 
 
-@compiled
+@inlined
 def _draw(count: int) -> int:
     return int(np.random.random() * count)
 
 
-@compiled
+@inlined
 def _move(tables: Tables, choices: Choices, stage: int, job: int, other: int, side: int) -> None:
     """Put a job just before the other (-1), just after it (1) or in its place (0), and on its machine if pinned."""
     order, pins = choices.orders[stage], choices.pins[stage]
@@ -247,7 +247,7 @@ def _move(tables: Tables, choices: Choices, stage: int, job: int, other: int, si
         order[place], order[place + step] = order[place + step], job
 
 
-@compiled
+@inlined
 def _change(tables: Tables, choices: Choices, stage: int, low: int, high: int, run: Ints) -> None:
     """Choose a move by this stage's order, and make it at the stages from `low` up to `high`.
 
@@ -282,7 +282,7 @@ def _change(tables: Tables, choices: Choices, stage: int, low: int, high: int, r
             _move(tables, choices, changed, run[index], run[index - 1] if index else other, 1 if index else side)
 
 
-@compiled
+@inlined
 def _copy_rows(source: Ints, target: Ints, low: int, high: int) -> None:
     for row in range(low, high):
         for column in range(source.shape[1]):

@@ -45,9 +45,11 @@ def search(situation: Situation, options: Options) -> tuple[Priorities, bool]:
     return _Search(situation, options).run()
 
 
-def warm(situation: Situation, options: Options) -> None:
+def warm(situation: Situation | None = None, options: Options | None = None) -> None:
     """Load or compile the kernels that this search will need, so that no plan's seconds are spent on that."""
-    _warm("makespan" if plain.suits(situation) and not options.freeze else "flow-time")
+    _warm(
+        "makespan" if not situation or not options or (plain.suits(situation) and not options.freeze) else "flow-time"
+    )
 
 
 @cache

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import compiled
+from ..compiled import compiled, compiled_in_place, inlined
 from ..work import Ints
 from .lanes import LANES, Rows, greater, lesser, load, look_up, masked, plus, spread, store, where_equal
 
@@ -66,7 +66,7 @@ class Heat(NamedTuple):
     bias: float
 
 
-@compiled
+@inlined
 def _replace_least(keys: Rows, low: int, high: int, new: Rows, row: int) -> None:
     """Drop the first of the sorted `keys[low:high]`, and sort `new[row]` in."""
     key = load(new, row)
@@ -77,7 +77,7 @@ def _replace_least(keys: Rows, low: int, high: int, new: Rows, row: int) -> None
     store(keys, high - 1, key)
 
 
-@compiled
+@compiled_in_place
 def pass_stage(line: Line, bench: Bench, stage: int, jobs: int, backwards: bool) -> None:
     """Put the stream's jobs, in order, on the machine that is free first, and leave them in the stream by their ends.
 
@@ -115,7 +115,7 @@ def pass_stage(line: Line, bench: Bench, stage: int, jobs: int, backwards: bool)
         store(stream, first + jobs - count + place, load(machines, low + place) if regular else load(sorter, place))
 
 
-@compiled
+@inlined
 def _flow(line: Line, bench: Bench, cut: int, backwards: bool) -> None:
     """Take one half of the trials through every stage."""
     stream, first, stages, total = bench.stream, len(bench.sorter), len(line.regular), len(bench.trials)
@@ -135,7 +135,7 @@ def _flow(line: Line, bench: Bench, cut: int, backwards: bool) -> None:
         store(bench.tails, len(bench.heads), longest)
 
 
-@compiled
+@inlined
 def _join(line: Line, bench: Bench, spans: Rows) -> None:
     """Fill `spans` with each machine's head and tail together, then the longest release, then the makespan."""
     machines = len(bench.heads)
@@ -154,7 +154,7 @@ def _join(line: Line, bench: Bench, spans: Rows) -> None:
     store(spans, machines + 1, makespan)
 
 
-@compiled
+@inlined
 def _energies(line: Line, spans: Rows, heat: Heat, eased: NDArray[np.float32], energies: NDArray[np.float32]) -> None:
     """A smooth stand-in for each lane's makespan, which rewards any idle time saved at a stage that is nearly critical.
 
@@ -189,7 +189,7 @@ def _energies(line: Line, spans: Rows, heat: Heat, eased: NDArray[np.float32], e
         energies[lane] = eased[top, lane] + heat.blur * np.log(energies[lane])
 
 
-@compiled
+@inlined
 def _change(trials: Rows, lane: int, low: int, high: int, heat: Heat) -> None:
     """Move a job, or swap two, within `trials[low:high]`."""
     jobs = len(trials)
@@ -210,13 +210,13 @@ def _change(trials: Rows, lane: int, low: int, high: int, heat: Heat) -> None:
     trials[target, lane] = moved
 
 
-@compiled
+@inlined
 def _keep_lane(rows: Rows, lane: int, low: int, high: int, kept: Ints) -> None:
     for row in range(low, high):
         kept[row] = rows[row, lane]
 
 
-@compiled
+@inlined
 def _fill_lanes(rows: Rows, low: int, high: int, kept: Ints) -> None:
     for row in range(low, high):
         store(rows, row, spread(kept[row]))
