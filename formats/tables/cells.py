@@ -15,7 +15,7 @@ from ...shop.ticks import UNIT, Time
 from ...shop.validation import MAX_HORIZON
 from .dates import Dates, first_instant, is_date
 from .flags import Flags
-from .grid import Cell, Uncalculated, quoted, shown
+from .grid import DASHES, Cell, Uncalculated, quoted, shown
 from .numbers import Numbers, Unclear
 from .table import Column, Table, is_error
 from .vocabulary import EVERYTHING, Spellings
@@ -24,7 +24,6 @@ Value = TypeVar("Value")
 Exact: TypeAlias = int | Fraction
 """Ticks that are not rounded yet, so that a third of a minute times 3,000 pieces is 1,000 minutes."""
 
-DASHES = frozenset(("-", "--", "---", "–", "—", "——", "−", "－", "/"))
 _NOT_GIVEN = frozenset(("n/a", "na", "none", "null", "无"))
 _PIECES = re.compile(r" ?(pcs?|pieces|units|ea|st|stk|stück|uds?|piezas|件|个)\.?$", re.IGNORECASE)
 _SERIAL_ZERO = datetime(1899, 12, 30)

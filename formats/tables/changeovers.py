@@ -11,7 +11,7 @@ from .fields import fields_in, fields_of
 from .grid import Sheet
 from .jobs import Draft
 from .table import headed_rows, table_of
-from .vocabulary import EVERYTHING, Spellings
+from .vocabulary import EVERYTHING, Spellings, folded
 
 Line = tuple[str | None, str | None, str | None, Time]
 """Stage, from, to, time. None stands for every stage, or every family."""
@@ -28,8 +28,8 @@ def with_changeovers(
             draft.facts = draft.facts._replace(family=name)
         families = set(drafts)
         cells.remark("each job is a family of its own")
-    spelled = {name.casefold(): name for name in (*named, *sorted(families))}
-    if named and families and not any(spelled[name.casefold()] in families for name in named):
+    spelled = {folded(name): name for name in (*named, *sorted(families))}
+    if named and families and not any(spelled[folded(name)] in families for name in named):
         cells.remark("no job has a family that the changeovers name")
     return [replace(stage, changeover=_changeover(stage, lines, spelled)) for stage in stages]
 
@@ -42,7 +42,7 @@ def _changeover(stage: Stage, lines: Sequence[Line], spelled: dict[str, str]) ->
         if not old and not new:
             default = time
             continue
-        olds, news = ([spelled[name.casefold()]] if name else spelled.values() for name in (old, new))
+        olds, news = ([spelled[folded(name)]] if name else spelled.values() for name in (old, new))
         pairs.update({(a, b): time for a in olds for b in news if a != b})
     return Changeover(default, tuple((old, new, time) for (old, new), time in pairs.items()))
 
@@ -65,7 +65,7 @@ def _listed(sheet: Sheet, time_field: str, stages: Spellings, cells: Cells) -> I
     first: dict[tuple[str | None, str, str], tuple[int, Time]] = {}
     for row, exact in cells.durations(table, column).items():
         time, old, new = round(exact), olds.get(row), news.get(row)
-        earlier, stated = first.setdefault((at.get(row), (old or "").casefold(), (new or "").casefold()), (row, time))
+        earlier, stated = first.setdefault((at.get(row), folded(old or ""), folded(new or "")), (row, time))
         if stated != time:
             cells.fault(table, row, column, f"row {earlier} gives this changeover another time. Keep one.")
         yield at.get(row), old, new, time

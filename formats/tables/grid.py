@@ -8,6 +8,9 @@ from typing import TypeAlias
 
 from ...shop.errors import InputError
 
+DASHES = frozenset(("-", "--", "---", "–", "—", "——", "−", "－", "/"))
+"""What people write for "nothing here"."""
+
 MAX_CELLS = 3_000_000
 """Room for the most jobs at the most stages, and for what else a planner keeps beside them."""
 

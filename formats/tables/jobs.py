@@ -10,10 +10,10 @@ from ...shop.model import Job, Stage, StageTime
 from ...shop.ticks import UNIT, Time
 from ...shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
 from .cells import BadCell, Cells, Exact
-from .grid import Cell, quoted, shown
+from .grid import DASHES, Cell, quoted, shown
 from .roles import Roles
-from .table import Column, Table
-from .vocabulary import ROLES, Spellings
+from .table import Column, Table, is_time
+from .vocabulary import ROLES, Spellings, folded
 
 ExactTime = Exact | dict[str, Exact]
 
@@ -65,11 +65,9 @@ def read_facts(table: Table, roles: Roles, cells: Cells, shop: Sequence[Stage]) 
     dues = cells.instants(table, of.get("due"), whole_day=True)
     weights, quantities = cells.amounts(table, of.get("weight")), cells.amounts(table, of.get("quantity"))
     spelled = {
-        family.casefold(): family for stage in shop for old, new, _ in stage.changeover.pairs for family in (old, new)
+        folded(family): family for stage in shop for old, new, _ in stage.changeover.pairs for family in (old, new)
     }
-    named = {
-        row: spelled.setdefault(name.casefold(), name) for row, name in cells.names(table, of.get("family")).items()
-    }
+    named = {row: spelled.setdefault(folded(name), name) for row, name in cells.names(table, of.get("family")).items()}
     for row, quantity in quantities.items():
         if not quantity:
             cells.fault(table, row, of["quantity"], "the quantity is 0. Give one above 0, or remove the job.")
@@ -144,6 +142,12 @@ def _machine_counts(table: Table, columns: list[Column], ids: Column | None, cel
 
 def _drop_rows_without_work(table: Table, roles: Roles, cells: Cells, keep_named: bool) -> None:
     """Footnotes and subheadings have no times; an unnamed last row that adds up the others is their total."""
+    if table.turned:
+        # Among jobs that run across, a column of notes or prices stands where a job would.
+        timed = {row for column in roles.times for row, cell in column.cells.items() if is_time(cell) or cell in DASHES}
+        headers = {row: shown(cell) for row, cell in table.columns[0].cells.items()}
+        timed -= {row for row, header in headers.items() if ROLES.get(header) in ("ignore", "step")}
+        table.drop([row for row in table.rows if row not in timed], "not a job")
     filled = {row for column in roles.times for row in column.cells}
     described = {row for role, column in roles.of.items() if role != "job" for row in column.cells}
     ids = roles.of.get("job")

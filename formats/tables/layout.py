@@ -32,7 +32,7 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
     first = min(min(row) for row in rows.values())
     corner = shown(header.get(first, ""))
     top = [shown(cell) for index, cell in header.items() if index != first]
-    side = [shown(row[first]) for row in body if first in row]
+    side = [shown(row[first]) for row in body if first in row and row != header]
     if not top or not side:
         return False
 

@@ -14,7 +14,7 @@ from .grid import quoted
 from .jobs import Draft, Facts, JobList, add_time, read_facts
 from .roles import Roles
 from .table import Column, Table
-from .vocabulary import ROLES, Role, Spellings
+from .vocabulary import ROLES, Role, Spellings, folded
 
 _FACTS: tuple[Role, ...] = ("release", "due", "weight", "quantity", "family")
 
@@ -28,6 +28,8 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
     rows_of = _rows_by_job(table, roles, cells)
     stages, machines = _spelled_alike(table, place_column, cells), _spelled_alike(table, of.get("machine"), cells)
     found = JobList({}, {}, ["a row for each operation"])
+    if "stage" in of and machines:
+        found.remarks.append(f"a job can use only the machines named for it in '{of['machine'].label}'")
     if shop:
         stages, machines = _in_shop(table, roles, cells, shop, rows_of, stages, found.remarks)
         found.machines = {stage.name: stage.machines for stage in shop}
@@ -58,7 +60,7 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
 
 def _spelled_alike(table: Table, column: Column | None, cells: Cells) -> dict[int, str]:
     first: dict[str, str] = {}
-    return {row: first.setdefault(name.casefold(), name) for row, name in cells.names(table, column).items()}
+    return {row: first.setdefault(folded(name), name) for row, name in cells.names(table, column).items()}
 
 
 def _rows_by_job(table: Table, roles: Roles, cells: Cells) -> dict[str, list[int]]:

@@ -145,6 +145,8 @@ def _job_sheet(book: Book, names: Sequence[str], flags: Flags, shop: Sequence[St
         try:
             table = job_table(book.sheet(name), flags, known)
             roles = assign(table, flags, known, len(shop) or flags.stage_count)
+            if not table.rows and not (shop and SHEETS.get(name) == "jobs"):
+                raise NoTable(f"{table.place}: there are no jobs below the header.")
             if not roles.times and not (shop and "job" in roles.of and book.named("times")):
                 headers = listed([column.label for column in table.columns if column.label])
                 raise NoTable(

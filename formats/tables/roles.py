@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from ...shop.errors import InputError, suggestion
-from .cells import DASHES
 from .flags import Flags
-from .grid import Cell, letters, shown
+from .grid import DASHES, Cell, letters, shown
 from .table import Column, NoTable, Table, counts_up, drop_totals, is_time, is_value
 from .vocabulary import FAMILY_IF_WORDS, ROLES, STAGE_LIKE, TOTALS, Role, Spellings, role_within
 

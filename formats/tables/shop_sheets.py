@@ -8,12 +8,12 @@ from msgspec.structs import replace
 from ...shop.model import Changeover, Running, Stage
 from ...shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
 from .cells import Cells
-from .fields import fields_in, fields_of
+from .fields import fields_of
 from .grid import Cell, Sheet, quoted, shown
 from .hours_sheets import one_of
 from .jobs import Draft, add_time, machine_count
-from .table import NoTable
-from .vocabulary import ANSWERS, Spellings
+from .table import NoTable, headed_rows, table_of
+from .vocabulary import ANSWERS, FIELDS, JOB_LIKE, Spellings, folded
 
 
 def numbered(stage: str, count: int, where: str) -> tuple[str, ...]:
@@ -24,11 +24,12 @@ def numbered(stage: str, count: int, where: str) -> tuple[str, ...]:
 def lists_stages(sheet: Sheet) -> bool:
     """As against a sheet of the same name that holds the jobs' times."""
     try:
-        fields = fields_in(sheet)
+        names = [column.name for column in table_of(sheet.place, headed_rows(sheet)).columns]
     except NoTable:
         return False
-    describes_them = bool({"machine", "changeover", "transfer", "resumable"} & set(fields))
-    is_about_jobs = "job" in fields or "time" in fields or fields.count(None) > 2
+    fields = {FIELDS.get(name) for name in names}
+    describes_them = bool(fields & {"machine", "changeover", "transfer", "resumable"})
+    is_about_jobs = bool(fields & {"job", "time"}) or any(map(JOB_LIKE.fullmatch, names))
     return "stage" in fields and describes_them and not is_about_jobs
 
 
@@ -45,15 +46,15 @@ def read_stages(sheets: Iterable[Sheet], cells: Cells) -> list[Stage]:
         )
         resumable = cells.read(table, of.get("resumable"), lambda cell: one_of(cell, ANSWERS, "yes, no"))
         names = cells.names(table, of["stage"])
-        by_machine = len({name.casefold() for name in names.values()}) < len(names)
+        by_machine = len({folded(name) for name in names.values()}) < len(names)
         for row, name in names.items():
-            stage = stages.get(name.casefold(), Stage(name, ()))
+            stage = stages.get(folded(name), Stage(name, ()))
             stated = machines.get(row, ())
             if isinstance(stated, int) and by_machine:
                 stated = (f"{stage.name}-{stated}",)
             elif isinstance(stated, int):
                 counts[stage.name], stated = numbered(stage.name, stated, sheet.place), ()
-            stages[name.casefold()] = replace(
+            stages[folded(name)] = replace(
                 stage,
                 machines=stage.machines + stated,
                 changeover=Changeover(round(changeovers[row])) if row in changeovers else stage.changeover,

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 from ...shop.errors import InputError
 from ...shop.hours import Unit
 from .dates import is_date
-from .grid import Cell, Row, Sheet, letters, shown
+from .grid import DASHES, Cell, Row, Sheet, letters, shown
 from .numbers import is_amount
 from .vocabulary import FIELDS, ROLES, TOTALS, UNITS
 
@@ -92,17 +92,27 @@ def headed_rows(sheet: Sheet) -> dict[int, Row]:
     top = list(islice(sheet.rows.values(), _ROWS_ABOVE + _ROWS_COMPARED))
     if not top:
         raise NoTable(f"{sheet.place}: it is empty.")
-    scores = [_score(row, top[at + 1 : at + 1 + _ROWS_COMPARED]) for at, row in enumerate(top[:_ROWS_ABOVE])]
-    at = scores.index(max(scores))
-    header = top[at]
-    if not _labels(header, top[at + 1 :]):
+    scores = {
+        at: _score(row, below)
+        for at, row in enumerate(top[:_ROWS_ABOVE])
+        if _labels(row, below := top[at + 1 : at + 1 + _ROWS_COMPARED]) and not (at and _heads(top[at - 1], row))
+    }
+    if not scores:
         raise NoTable(f"{sheet.place}: there is no header row. Add one that names the columns: Job, Cut, Paint.")
+    at = max(scores, key=scores.__getitem__)
+    header = top[at]
     if at + 1 < len(top) and _continues(header, top[at + 1]):
         at += 1
         header = header | top[at]
     elif at and numbers[at - 1] + 1 == numbers[at] and len(top[at - 1]) > 1:
         header = {index: cell for index, cell in top[at - 1].items() if _is_known(cell)} | header
     return {numbers[at]: header} | {number: sheet.rows[number] for number in numbers[at + 1 :]}
+
+
+def _heads(above: Row, row: Row) -> bool:
+    """Whether `row` has values, and `above` a word over each of them."""
+    values = {index for index, cell in row.items() if is_value(cell)}
+    return bool(values) and len(above) > 1 and values <= above.keys() and not any(map(is_value, above.values()))
 
 
 def _is_known(cell: Cell) -> bool:
@@ -113,7 +123,8 @@ def _labels(row: Row, below: list[Row]) -> set[Cell]:
     """A row's distinct headings. Numbers count beside an empty or telling corner, where they name jobs or stages."""
     words: set[Cell] = {cell for cell in row.values() if isinstance(cell, str) and not is_value(cell)}
     corner = min(row)
-    if _is_known(row[corner]) or (below and all(min(each) < corner for each in below[:_ROWS_COMPARED])):
+    is_telling = ROLES.get(re.split(r"[\\/]", shown(row[corner]))[0]) in ("job", "stage", "machine", "step")
+    if is_telling or (below and all(min(each) < corner for each in below)):
         return set(row.values())
     numbers = [shown(cell) for cell in row.values() if cell not in words]
     if words and len(numbers) > 2 and numbers == [str(count) for count in range(1, len(row))]:
@@ -124,8 +135,6 @@ def _labels(row: Row, below: list[Row]) -> set[Cell]:
 def _score(row: Row, below: list[Row]) -> float:
     """How much a row is like a header: many headings, some of them known, above every column that is in use."""
     labels = _labels(row, below)
-    if not labels:
-        return -len(row) - len(below) - 1e6
     used = Counter(index for each in below for index in each)
     bare = sum(1 for index, count in used.items() if index not in row and count * 2 > len(below))
     values_follow = bool(below) and any(map(is_value, below[0].values()))
@@ -135,7 +144,7 @@ def _score(row: Row, below: list[Row]) -> float:
 
 def _continues(header: Row, row: Row) -> bool:
     """Whether `row` is a header's second line, which leaves the first column to the line above."""
-    words = not any(is_value(cell) or _unit(shown(cell)) for cell in row.values())
+    words = not any(map(is_value, row.values())) and not _is_units(row, header)
     return words and min(header) not in row and not row.keys() <= header.keys()
 
 
@@ -174,15 +183,18 @@ def drop_comments(table: Table) -> None:
 
 def _unit(text: str) -> Unit | None:
     """The unit of "min", "in min" or "min/piece"."""
-    return UNITS.get(re.sub(r"^(in|en) |( ?/| per | pro | je | por ).*", "", text, flags=re.IGNORECASE))
+    return UNITS.get(re.sub(r"^\W*(in|en) |( ?/| per | pro | je | por ).*", "", text, flags=re.IGNORECASE))
 
 
 def _is_units(row: Row, header: Row) -> bool:
-    texts = [shown(cell) for cell in row.values()]
     if any(map(is_value, row.values())):
         return False
-    named = [index for index, cell in row.items() if _unit(shown(cell))]
-    return bool(named and named != [min(header)]) or all(re.fullmatch(r"\(.*\)|\[.*\]", text) for text in texts)
+    texts = {index: shown(cell) for index, cell in row.items()}
+    if any(_unit(text) for index, text in texts.items() if index != min(header)):
+        return True
+    if min(header) not in row and all(text in DASHES or re.fullmatch("[a-z]{1,3}", text) for text in texts.values()):
+        return True
+    return all(re.fullmatch(r"\(.*\)|\[.*\]", text) for text in texts.values())
 
 
 def _column(index: int, label: str) -> Column:

@@ -15,6 +15,7 @@ _MARKS = (
     ("\ufeff".encode("gb18030"), "GB18030"),
 )
 _SAMPLE = 1 << 18
+_ACCENT_OR_CHINESE = re.compile("[À-ÿ\u4e00-\u9fff]")
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 _WESTERN_PAIR = re.compile(r"[a-zA-Z][ß-ÿ]{2}|[ß-ÿ]{2}[a-z]|[A-Z][À-ß]{2}[A-Z]|[ÄÖÜ]ß[a-z]|[\xa0–—€°„“”«»]{2}")
 
@@ -49,13 +50,13 @@ def encoding_of(data: bytes) -> str:
         return "UTF-16-BE" if even > odd else "UTF-16-LE"
     if _is(data, "UTF-8"):
         return "UTF-8"
+    # The code pages would accept damaged UTF-8, and garble every accent in it.
+    salvaged = data.decode("UTF-8", "replace")
+    if len(_ACCENT_OR_CHINESE.findall(salvaged)) > salvaged.count("\ufffd"):
+        return "UTF-8"
     if _is(data, "GB18030") and not (_is(data, "Windows-1252") and _looks_western(data)):
         return "GB18030"
-    # Windows-1252 would accept damaged UTF-8, and garble every accent in it.
-    salvaged = data.decode("UTF-8", "replace")
-    damaged = salvaged.count("\ufffd")
-    sound = len(salvaged) - len(salvaged.encode("ascii", "ignore")) - damaged
-    return "UTF-8" if sound >= damaged else "Windows-1252"
+    return "Windows-1252"
 
 
 def _is(data: bytes, encoding: str) -> bool:

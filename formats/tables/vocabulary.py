@@ -25,7 +25,12 @@ def key(text: str) -> str:
     return plain.replace("ae", "a").replace("oe", "o").replace("ue", "u") or text
 
 
-_FORMS: tuple[Callable[[str], str], ...] = (str, str.casefold, key)
+def folded(name: str) -> str:
+    """What two spellings of a user's own name share. Unlike `key`, it keeps 1.1 and 11 apart."""
+    return unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+
+
+_FORMS: tuple[Callable[[str], str], ...] = (str, folded, key)
 
 
 class Names(Generic[Meaning]):
@@ -75,11 +80,11 @@ _MACHINES = "machine,机器,设备,机台,机床,maschine,máquina,resource,ress
 
 ROLES: Names[Role] = Names(
     {
-        "job": f"{_numbered(_JOBS)},jobs,orders,aufträge,trabajos,pedidos,id,编号,批号,单号,name,名称,nombre,ot,of,po,mo,"
+        "job": f"{_numbered(_JOBS)},jobs,orders,aufträge,trabajos,pedidos,id,"
+        "编号,批号,单号,name,名称,nombre,ot,of,po,mo,"
         f"{_numbered('part,item,零件,teil,werkstück,pieza')},code,código,ref,reference,referencia,sku,"
         "no,nr,number,nummer,número,num,n°,#,序号,index,pos,position,lfd nr,row",
-        "due": "due,due date,due at,due by,date due,deadline,"
-        "delivery date,交期,交货期,交货日期,交货时间,交付日期,"
+        "due": "due,due date,due at,due by,date due,deadline,delivery date,交期,交货期,交货日期,交货时间,交付日期,"
         "交付时间,截止日期,截止时间,截止,到期日,liefertermin,lieferdatum,fälligkeit,fälligkeitsdatum,fällig,fällig am,"
         "termin,endtermin,frist,fecha de entrega,fecha entrega,entrega,fecha límite,vencimiento,fecha de vencimiento,"
         "plazo,delivery,ship date,ship by,need by,needed by,need date,required by,required date,promised,promise date,"
@@ -91,7 +96,8 @@ ROLES: Names[Role] = Names(
         "freigabetermin,frühester start,frühester beginn,verfügbar ab,bereit ab,ankunft,fecha de liberación,liberación,"
         "fecha de lanzamiento,lanzamiento,disponible,disponible desde,disponibilidad,llegada,fecha de llegada,"
         "start date,start,开始日期,开始时间,开工日期,starttermin,startdatum,fecha de inicio,inicio",
-        "family": f"{_numbered('family,familie,familia')},product family,setup family,setup group,产品族,族,产品系列,系列,"
+        "family": f"{_numbered('family,familie,familia')},product family,setup family,setup group,"
+        "产品族,族,产品系列,系列,"
         "家族,族类,产品类别,produktfamilie,rüstfamilie,rüstgruppe,teilefamilie,familia de producto,product group,"
         "produktgruppe,warengruppe,group,组,组别,gruppe,grupo,product type,产品类型,type,类型,typ,tipo,category,类别,"
         "kategorie,categoría,sorte,品种",
@@ -151,8 +157,9 @@ UNITS: Names[Unit] = Names(
 )
 
 TOTALS = re.compile(
-    r"(grand |sub-? ?)?totals?(e?s)?\b(?![-_ ]?\d)|(sum|sums|summen?|zwischensumme|gesamt(summe|zeit|ergebnis)?|insgesamt"
-    r"|suma|average|mean|durchschnitt|mittelwert|promedio|[σ∑])\W*($|\()|合\s*计|总\s*计|小\s*计|总和|汇总|平均",
+    r"(grand |sub-? ?)?totals?(e?s)?\b(?![-_ ]?\d)|(sum|sums|summen?|zwischensumme"
+    r"|gesamt(summe|zeit|ergebnis)?|insgesamt|suma|average|mean|durchschnitt|mittelwert|promedio|[σ∑])\W*($|\()"
+    r"|合\s*计|总\s*计|小\s*计|总和|汇总|平均",
     re.IGNORECASE,
 )
 JOB_LIKE = re.compile(
