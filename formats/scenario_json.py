@@ -58,7 +58,7 @@ def time_from_json(value: object, shop: Shop, where: str, end_of_day: bool = Fal
 
 def require_format(document: dict[str, Any], where: str) -> None:
     version = document.get("format")
-    if version is None or (version == file.FORMAT and not isinstance(version, bool)):
+    if version is None or (type(version) is int and version == file.FORMAT):
         return
     if isinstance(version, int) and version > file.FORMAT:
         raise InputError(
