@@ -7,11 +7,10 @@ from contextlib import aclosing
 from aiohttp import web
 
 from ..formats.exact_json import dumps
+from .lookout import PULSE
 
 PATIENCE = 30.0
 """Seconds for which a reader may take nothing."""
-
-ALIVE = ": alive\n\n"
 
 
 def message(kind: str, data: object, serial: int | None = None) -> str:
@@ -33,11 +32,10 @@ class Streams:
         self._handlers.add(asyncio.current_task())
         try:
             await response.prepare(request)
-            async with aclosing(messages):
-                async for text in messages:
-                    async with asyncio.timeout(PATIENCE):
-                        await response.write(text.encode())
-        except (ConnectionError, TimeoutError):
+            async with asyncio.TaskGroup() as writers:
+                writers.create_task(_write(response, messages))
+                writers.create_task(_write(response, _signs_of_life()))
+        except* (ConnectionError, TimeoutError):
             pass  # the reader has gone, or has stopped reading
         finally:
             self._handlers.discard(asyncio.current_task())
@@ -48,3 +46,17 @@ class Streams:
     async def end_all(self, _: web.Application) -> None:
         for handler in filter(None, self._handlers):
             handler.cancel()
+
+
+async def _write(response: web.StreamResponse, messages: AsyncGenerator[str, None]) -> None:
+    async with aclosing(messages):
+        async for text in messages:
+            async with asyncio.timeout(PATIENCE):
+                await response.write(text.encode())
+
+
+async def _signs_of_life() -> AsyncGenerator[str, None]:
+    """They tell a quiet shop or a slow forecast from a dead connection, at both ends."""
+    while True:
+        await asyncio.sleep(PULSE)
+        yield ": alive\n\n"

@@ -11,7 +11,7 @@ PAGE = 500
 """So many facts are read at a time, before the shop gets the event loop back."""
 
 PULSE = 2.0
-"""Seconds after which a quiet shop is looked at again, and its watchers hear that it is alive."""
+"""Seconds after which a quiet shop is looked at again."""
 
 _LEAST_REST = 0.25
 _REST_FOR_WORK = 3

@@ -8,10 +8,10 @@ from .guards import MAX_BODY
 KEY_PATTERN = "^[ -~]{1,100}$"
 
 _TEXT, _NUMBER, _COUNT, _FLAG = ({"type": name} for name in ("string", "number", "integer", "boolean"))
-_TIME_OR_NONE = {"type": ["number", "null"]}
+_TEXT_OR_NONE, _TIME_OR_NONE = ({"type": [name, "null"]} for name in ("string", "number"))
 
 _REFUSALS = {
-    400: "The request is malformed, or names a machine or strategy that the shop does not have.",
+    400: "The request is malformed, names an unknown machine or strategy, or reuses another event's key.",
     401: "The token is missing or wrong.",
     403: "The request came from another site's page.",
     409: "The event makes no sense just now. Nothing has changed.",
@@ -118,9 +118,9 @@ def _schemas() -> dict[str, Any]:
             stage=_TEXT,
             machine=_TEXT,
             start=_NUMBER,
-            end=_TIME_OR_NONE,
+            end=_NUMBER,
             changeover=_NUMBER,
-            pauses=_list(_list(_TIME_OR_NONE)),
+            pauses=_list(_list(_NUMBER)),
         ),
         "Replan": _object(
             at=_NUMBER,
@@ -171,12 +171,17 @@ def _state() -> dict[str, Any]:
         now=_NUMBER,
         idle=_FLAG,
         events=_list(_ref("Event")),
+        serving=_FLAG,
+        planned_makespan=_NUMBER,
+        unfinished=_COUNT,
+        down=_list(_TEXT),
+        dashboard=_TEXT_OR_NONE,
         serial=_COUNT,
         real=_FLAG,
         paused=_FLAG,
         speed=_NUMBER,
         missing=_list(_TEXT),
-        machines=_list(_object(name=_TEXT, stage=_TEXT, state=_TEXT, down_until=_TIME_OR_NONE)),
+        machines=_list(_object(name=_TEXT, stage=_TEXT, state=_TEXT, job=_TEXT_OR_NONE, down_until=_TIME_OR_NONE)),
         running=operations,
         forecast=operations,
         forecast_makespan=_NUMBER,

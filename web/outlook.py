@@ -11,7 +11,7 @@ from ..scheduling.bounds import lower_bound
 from ..scheduling.forecast import forecast
 from ..shop.schedule import Operation
 from ..shop.situation import JobState, Situation
-from ..shop.ticks import Time
+from ..shop.ticks import NEVER, Time
 from .tally import Tally
 
 Step: TypeAlias = tuple[str, int]
@@ -19,7 +19,7 @@ Step: TypeAlias = tuple[str, int]
 
 
 class Prospect(Struct, frozen=True):
-    """What follows from a situation alone. `work_left` is for each machine of a stage, on average."""
+    """What follows from a situation alone. `work_left` is by stage, for each machine that awaits no repair."""
 
     jobs: dict[str, JobState]
     unstarted: dict[Step, Operation]
@@ -41,7 +41,8 @@ class Prospect(Struct, frozen=True):
         for each in plan.operations:
             if each.start < situation.now:
                 work[each.stage] -= each.worked_until(situation.now)
-        work_left = [total // len(stage.machines) for total, stage in zip(work, shop.stages, strict=True)]
+        usable = Counter(shop.stage_of[each.name] for each in situation.machines if each.down_until != NEVER)
+        work_left = [total // max(usable[stage], 1) for stage, total in enumerate(work)]
         bound = lower_bound(situation)
         return cls(jobs, unstarted, frozenset(plan.blocked), plan.makespan, bound, len(late), work_left)
 

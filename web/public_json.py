@@ -18,7 +18,7 @@ def _time(at: Time | None) -> object:
     return None if at is None or at >= NEVER else to_number(at)
 
 
-def state_json(result: Result, live: Live, serial: int, outlook: Outlook) -> dict[str, Any]:
+def state_json(result: Result, live: Live, outlook: Outlook) -> dict[str, Any]:
     """The outlook may be a moment older than the rest: what has started since then is left out of its forecast."""
     shop, situation, prospect = result.shop, live.situation, outlook.prospect
     first_unstarted = {state.job.id: state.stage + bool(state.operation) for state in situation.jobs}
@@ -27,7 +27,10 @@ def state_json(result: Result, live: Live, serial: int, outlook: Outlook) -> dic
         "now": to_number(live.clock),
         "idle": not situation.jobs,
         "events": [event_to_json(event, shop) for event in result.events if not isinstance(event, Done)],
-        "serial": serial,
+        "serving": True,
+        "planned_makespan": to_number(situation.plan.makespan),
+        "unfinished": len(situation.jobs),
+        "down": [downtime.machine for downtime in live.downtimes],
         "real": live.real,
         "paused": live.paused,
         "speed": live.speed,
@@ -37,23 +40,16 @@ def state_json(result: Result, live: Live, serial: int, outlook: Outlook) -> dic
                 "name": machine.name,
                 "stage": shop.stages[shop.stage_of[machine.name]].name,
                 "state": machine_state(machine),
+                "job": machine.operation and machine.operation.job,
                 "down_until": _time(machine.down_until),
             }
             for machine in situation.machines
         ],
-        "running": [_running_json(operation, shop) for operation in running_operations(situation)],
+        "running": [operation_to_json(each, shop) for each in running_operations(situation) if each.end < NEVER],
         "forecast": [operation_to_json(each, shop) for each in sorted(forecast, key=lambda each: each.start)],
         "forecast_makespan": to_number(prospect.makespan),
         "forecast_lower_bound": to_number(prospect.lower_bound),
     }
-
-
-def _running_json(operation: Operation, shop: Shop) -> dict[str, Any]:
-    """One that is paused until a repair has no end yet."""
-    written = operation_to_json(operation, shop) | {"end": _time(operation.end)}
-    if operation.pauses:
-        written["pauses"] = [[_time(start), _time(end)] for start, end in operation.pauses]
-    return written
 
 
 def fact_json(fact: Fact, shop: Shop) -> tuple[str, dict[str, Any]]:

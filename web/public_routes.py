@@ -10,7 +10,7 @@ from aiohttp import web
 from ..formats.exact_json import dumps
 from ..shop.errors import InputError, Refused, RunError
 from .asking import checked_event, json_of, previews_for, serial_of
-from .event_stream import ALIVE, Streams, message
+from .event_stream import Streams, message
 from .guards import json_response
 from .lookout import PAGE, Lookout
 from .metrics import CONTENT_TYPE, exposition
@@ -21,8 +21,8 @@ _BATCH_SECONDS = 0.05
 
 
 class PublicRoutes:
-    def __init__(self, lookout: Lookout, streams: Streams) -> None:
-        self._lookout, self._desk, self._streams = lookout, lookout.desk, streams
+    def __init__(self, lookout: Lookout, streams: Streams, token: str) -> None:
+        self._lookout, self._desk, self._streams, self._token = lookout, lookout.desk, streams, token
 
     def table(self) -> list[web.RouteDef]:
         return [
@@ -35,11 +35,13 @@ class PublicRoutes:
             web.get("/healthz", self.health),
         ]
 
-    async def state(self, _: web.Request) -> web.Response:
+    async def state(self, request: web.Request) -> web.Response:
         outlook = await self._lookout.current()
         serial = await self._lookout.last_serial()
         result, live = self._desk.result(), self._desk.live()
-        return web.json_response(text=await asyncio.to_thread(lambda: dumps(state_json(result, live, serial, outlook))))
+        extras = {"serial": serial, "dashboard": str(request.url.with_path("/").with_query(token=self._token))}
+        text = await asyncio.to_thread(lambda: dumps(state_json(result, live, outlook) | extras))
+        return web.json_response(text=text)
 
     async def send(self, request: web.Request) -> web.Response:
         key = request.headers.get("Idempotency-Key", secrets.token_hex(16))
@@ -67,8 +69,9 @@ class PublicRoutes:
     async def _history(self, after: int) -> AsyncGenerator[str, None]:
         while True:
             version, facts = self._desk.version, self._desk.facts(after, PAGE)
-            yield "".join(message(*fact_json(fact, self._lookout.shop), serial) for serial, fact in facts) or ALIVE
-            after = facts[-1][0] if facts else after
+            if facts:
+                after = facts[-1][0]
+                yield "".join(message(*fact_json(fact, self._lookout.shop), serial) for serial, fact in facts)
             if len(facts) < PAGE:
                 await self._lookout.news(version)
             await asyncio.sleep(_BATCH_SECONDS if len(facts) < PAGE else 0)

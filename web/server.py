@@ -20,7 +20,7 @@ async def dashboard(desk: Desk, token: str, host: str = "127.0.0.1", port: int =
     """Serve the page and the API on the running event loop, and yield the port."""
     lookout, streams = Lookout(desk), Streams()
     app = web.Application(middlewares=[admission(token), explain_refusals], client_max_size=MAX_BODY)
-    app.add_routes([*PublicRoutes(lookout, streams).table(), *PageRoutes(lookout, streams).table()])
+    app.add_routes([*PublicRoutes(lookout, streams, token).table(), *PageRoutes(lookout, streams).table()])
     app.on_response_prepare.append(add_headers)
     app.on_shutdown.append(streams.end_all)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)  # an access log would hold the token

@@ -88,19 +88,24 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
     calendar = result.shop.calendar
     lines = [_makespan(result)]
     if calendar.start is not None:
-        lines.append(("Finish", calendar.show(result.makespan), f"from {calendar.show(0)}; times in {calendar.unit}s"))
+        lines.append(("Finish", calendar.show(result.makespan), f"from {calendar.show(0)}"))
     if any(outcome.job.due is not None for outcome in result.jobs):
         late = [outcome.job.id for outcome in late_jobs(result)]
         remark = f"{counted(len(late), 'job')} late: {listed(late)}" if late else "no job is late"
-        lines.append(("Tardiness", show(result.tardiness), remark))
+        lines.append(("Tardiness", _amount(result.tardiness, result.shop), remark))
     if result.shop.objective == "flow-time":
-        lines.append(("Flow time", show(result.flow_time), "weighted, over all jobs"))
+        lines.append(("Flow time", _amount(result.flow_time, result.shop), "weighted, over all jobs"))
     lost = f", {len(result.interrupted):,} lost" if result.interrupted else ""
     lines.append(("Jobs", f"{len(result.jobs):,}", counted(len(result.operations), "operation") + lost))
     if result.blocked:
         lines.append(("Blocked", f"{len(result.blocked):,}", f"waiting for a repair: {listed(result.blocked)}"))
     effort = f"{counted(len(result.replans), 'plan')}, {counted(result.messages, 'message')}"
     return [*lines, ("Strategy", result.strategy, effort)]
+
+
+def _amount(time: Time, shop: Shop) -> str:
+    """Only a shop with dates is sure to have stated its unit."""
+    return show(time) if shop.calendar.start is None else f"{show(time)} {shop.calendar.unit}s"
 
 
 def _makespan(result: Result) -> tuple[str, str, str]:
@@ -116,7 +121,7 @@ def _makespan(result: Result) -> tuple[str, str, str]:
         remark = f"{f'{gap:.1%}' if gap >= 0.0005 else 'under 0.1%'} above the lower bound of {show(bound)}"
     else:
         remark = ""
-    return "Makespan", show(makespan), remark
+    return "Makespan", _amount(makespan, result.shop), remark
 
 
 def _proven(result: Result) -> bool:

@@ -23,7 +23,7 @@ MOST_WEEKS = 100
 """Over a longer time, the gaps between shifts are too thin to see."""
 
 INK, FAINT, RULE, ALARM, ORDER = "#1a2233", "#5b667a", "#e3e7ee", "#c62f3b", "#7a3fd1"
-HUES = (214, 158, 40, 268, 188, 96, 318, 238)
+HUES = (214, 158, 40, 268, 188, 96, 296, 238)
 
 _PATTERNS = f"""<defs>
 <pattern id="flowshop-down" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">

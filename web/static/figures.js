@@ -16,7 +16,9 @@ function finish({ present: { makespan, jobs }, plans, times }) {
     return figure("Finished", jobs.finished > 0 ? times.instant(makespan) : "–", "No work is left");
   }
   const { before } = plans.at(-1) ?? {};
-  let remark = before ? `${times.change(makespan - before.makespan)} on the previous plan` : "On the first plan";
+  let remark = "On the first plan";
+  if (before?.makespan === makespan) remark = "As in the previous plan";
+  else if (before) remark = `${times.change(makespan - before.makespan)} on the previous plan`;
   if (jobs.blocked > 0) remark = "Without the blocked work";
   return figure("Forecast finish", times.instant(makespan), remark);
 }
@@ -24,7 +26,7 @@ function finish({ present: { makespan, jobs }, plans, times }) {
 function gap({ present: { makespan, bound, jobs }, times }) {
   if (jobs.unfinished === 0 || bound === 0) return figure("Gap to lower bound", "–", "Nothing to plan");
   const value = makespan <= bound ? "Optimal" : percent((makespan - bound) / bound, 1);
-  return figure("Gap to lower bound", value, `No plan ends before ${times.instant(bound)}`);
+  return figure("Gap to lower bound", value, `The bound is ${times.instant(bound)}`);
 }
 
 function bottleneck({ present, shop, times }) {
@@ -63,5 +65,5 @@ export function showStages({ present, shop, times }) {
     [html("progress", { value: use.toFixed(2), "aria-label": "Use" }), " ", percent(use)],
     times.duration(left),
   ]);
-  patch(byId("stages"), table(["Stage", "Queue", "Use so far", "Work left"], rows));
+  patch(byId("stages"), table(["Stage", "Queue", "Use", "Work left"], rows));
 }

@@ -28,7 +28,7 @@ function endedAt(track, repaired, at, machines) {
 }
 
 export function finishChange({ makespan, makespan_before: before }, times) {
-  return `Finish ${times.instant(makespan)} (${times.change(makespan - before)})`;
+  return `Finish ${times.shift(before, makespan)}`;
 }
 
 function strategies(previews, chosen, { times, anyDue, present }) {

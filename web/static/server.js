@@ -52,10 +52,11 @@ export async function send(event) {
   }
 }
 
-/** Follow the shop for as long as the page is open. `position` says where to go on from after a break. */
+/** Follow the shop whenever the page can be seen. `position` says where to go on from after a break. */
 export async function follow(position, onMessage, onBreak) {
   let wait = 250;
   for (;;) {
+    while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
     try {
       for await (const [kind, data] of messages(position())) {
         wait = 250;
@@ -84,7 +85,7 @@ async function* messages(query) {
     let [kind, rest] = ["", ""];
     for (;;) {
       const { value, done } = await unlessSilent(reader.read()).catch(() => ({ done: true }));
-      if (done) return;
+      if (done || document.hidden) return;
       const lines = value.split("\n");
       lines[0] = rest + lines[0];
       rest = lines.pop();

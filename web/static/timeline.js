@@ -10,9 +10,7 @@ const SIGNS = { plan: "↻", breakdown: "✕", repair: "✓", order: "◆", canc
 /** What a new plan did to the finish, and how much it moved. */
 export function planCost({ makespan, before, moved }, times) {
   if (!before) return `Finish ${times.instant(makespan)}`;
-  const change = times.change(makespan - before.makespan);
-  const from = makespan === before.makespan ? "" : `${times.instant(before.makespan)} → `;
-  return `Finish ${from}${times.instant(makespan)} (${change}), ${counted(moved, "operation")} moved`;
+  return `Finish ${times.shift(before.makespan, makespan)}, ${counted(moved, "operation")} moved`;
 }
 
 function item(entry, times, compared) {

@@ -125,8 +125,6 @@ export class WhatIf {
     if (event.type !== "strategy" && strategy !== null && strategy !== this.store.present.strategy) {
       answers.push(await send({ type: "strategy", name: strategy }));
     }
-    const { makespan } = answers.at(-1);
-    const cost = makespan === null ? [] : [`${finishChange({ ...answers[0], makespan }, this.store.times)}.`];
-    toast([...answers.map((answer) => answer.text), ...cost].join(" "));
+    toast(answers.map((answer) => answer.text).join(" "));
   }
 }

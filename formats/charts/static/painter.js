@@ -5,6 +5,7 @@ import { firstWhere } from "./track.js";
 import { AXIS } from "./viewport.js";
 
 const THIN = 5; // a narrower bar has no outline, corners or signs
+const CROWDED = 14; // nor has one below this, where that is the width of an ordinary bar
 
 export class Painter {
   /** The signs and patterns that this painting has used, for the legend. */
@@ -12,6 +13,7 @@ export class Painter {
 
   constructor(pen, view, scene, times, { job, machine, cursor }) {
     Object.assign(this, { pen, palette: pen.palette, view, scene, times, job, machine, cursor });
+    this.crowded = view.typicalLength !== null && (view.typicalLength / view.span) * view.width < CROWDED;
   }
 
   paint() {
@@ -24,6 +26,8 @@ export class Painter {
     for (const { at, major } of marks) {
       pen.block(Math.round(view.x(at)), AXIS, 1, view.height, major ? palette.strongRule : palette.rule);
     }
+    // The line for now passes under the bars, so that it strikes out no label.
+    if (this.scene.now) pen.block(Math.round(view.x(this.scene.now())) - 1, AXIS, 2, view.height, palette.ink);
     for (const row of lanes) this.#lane(row);
     if (this.job !== null) this.#path();
     if (this.cursor) this.#ring(this.cursor, palette.accent, 3);
@@ -72,7 +76,7 @@ export class Painter {
   }
 
   #fade(bar) {
-    this.pen.context.globalAlpha = this.job === null || bar.job === this.job ? 1 : 0.3;
+    this.pen.context.globalAlpha = this.job === null || bar.job === this.job ? 1 : 0.38;
   }
 
   #extent(start, end) {
@@ -84,12 +88,12 @@ export class Painter {
   #work(bar, kind, y) {
     const { pen, view, palette } = this;
     const job = this.scene.jobs.get(bar.job);
-    const look = palette.look(kind, hueOf(bar.job, job?.family));
+    const look = palette.look(kind, hueOf(bar.job, job?.family, this.crowded));
     const end = this.scene.endOf(bar, kind);
     const [left, width] = this.#extent(bar.start, end);
     const late = this.scene.lateness(bar.job) > 0;
     if (late) this.used.add("late");
-    if (width < THIN) {
+    if (width < (this.crowded ? CROWDED : THIN)) {
       pen.block(left, y, width, view.bar, look.thin);
       if (late) pen.block(left, y, width, 4, palette.alarm);
       return;
@@ -178,7 +182,7 @@ export class Painter {
       before = bar;
     }
     const due = this.scene.jobs.get(this.job)?.due ?? null;
-    if (due === null) return;
+    if (due === null || due < view.from || due > view.to) return;
     this.used.add("due");
     pen.line(view.x(due), AXIS, view.x(due), view.height, palette.alarm, 1.5, [5, 4]);
   }
@@ -195,7 +199,7 @@ export class Painter {
     const { pen, view, palette, scene } = this;
     pen.block(0, 0, view.width, AXIS, palette.surface);
     pen.block(0, AXIS - 1, view.width, 1, palette.strongRule);
-    const [flagLeft, flagRight] = this.#now();
+    const [flagLeft, flagRight] = this.#flag();
     for (const { at, label, major } of marks) {
       const font = palette.font(11, major ? 600 : 400);
       const half = pen.widthOf(label, font) / 2;
@@ -210,15 +214,15 @@ export class Painter {
     }
   }
 
-  /** Draws the line for now, and returns the sides of its flag. */
-  #now() {
+  /** Draws the flag for now, and returns its sides. */
+  #flag() {
     const { pen, view, palette, scene } = this;
     const x = scene.now ? Math.round(view.x(scene.now())) : -1;
     if (x < 0 || x > view.width) return [Infinity, Infinity];
     const font = palette.font(11, 600);
     const width = pen.widthOf(scene.nowLabel, font) + 16;
     const left = Math.max(0, Math.min(x - width / 2, view.width - width));
-    pen.block(x - 1, 20, 2, view.height, palette.ink);
+    pen.block(x - 1, 20, 2, AXIS - 20, palette.ink);
     pen.box(left, 5, width, 18, { fill: palette.ink, radius: 9 });
     pen.text(scene.nowLabel, left + width / 2, 14, font, palette.surface);
     return [left, left + width];

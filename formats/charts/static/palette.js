@@ -1,12 +1,22 @@
 // The chart's colours and patterns, from the style sheet's theme.
 
-const HUES = [214, 158, 40, 268, 188, 96, 318, 238];
+const HUES = [214, 158, 40, 268, 188, 96, 296, 238];
 const COLOURS = ["ink", "faint", "rule", "strong-rule", "surface", "band", "accent", "alarm", "alarm-wash", "order", "moved"];
 
-/** Jobs of one family share a hue. */
-export function hueOf(job, family) {
+const familyHues = new Map();
+
+/**
+ * Jobs of one family share a hue. Families take theirs in turn, so that a few of them never look alike.
+ * In a crowded chart, a hue for each job would only be noise.
+ */
+export function hueOf(job, family, crowded) {
+  if (family) {
+    if (!familyHues.has(family)) familyHues.set(family, HUES[familyHues.size % HUES.length]);
+    return familyHues.get(family);
+  }
+  if (crowded) return HUES[0];
   let hash = 0;
-  for (const character of family ?? job) hash = (hash * 31 + character.codePointAt(0)) % 100003;
+  for (const character of job) hash = (hash * 31 + character.codePointAt(0)) % 100003;
   return HUES[hash % HUES.length];
 }
 
@@ -44,12 +54,9 @@ export class Palette {
       const grey = this.dark ? "#343d4e" : "#d8dde6";
       return { fill: grey, thin: this.strongRule, text: this.dark ? "#b9c2d3" : "#414c60" };
     }
-    if (kind === "running") {
-      const solid = shade(66, hue > 200 ? 46 : 31, 70);
-      return { fill: solid, thin: solid, text: this.dark ? "#0d121b" : "#fff" };
-    }
-    const fill = shade(this.dark ? 34 : 78, kind === "forecast" ? 94 : 88, kind === "forecast" ? 19 : 24);
-    return { fill, edge: shade(46, 60, 48), thin: shade(52, 70, 44), text: shade(55, 22, 86) };
+    if (kind === "running") return { fill: this.accent, thin: this.accent, text: this.surface };
+    const fill = shade(this.dark ? 28 : 72, kind === "forecast" ? 92 : 88, kind === "forecast" ? 20 : 24);
+    return { fill, edge: shade(this.dark ? 32 : 42, 60, 44), thin: shade(this.dark ? 36 : 62, 78, 38), text: shade(55, 22, 86) };
   }
 }
 

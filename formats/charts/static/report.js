@@ -32,9 +32,8 @@ function showWhole() {
 function showDisruption(number) {
   const [before, after] = report.plans.slice(number, number + 2);
   const previous = new Track(before.operations.filter((row) => row[4] > after.at));
-  const makespans = [before, after].map((plan) => reportTimes.instant(plan.makespan)).join(" → ");
-  const change = reportTimes.change(after.makespan - before.makespan);
-  const words = `${report.disruptions[number]}. Finish ${makespans} (${change}), ${counted(after.moved, "operation")} moved.`;
+  const finish = reportTimes.shift(before.makespan, after.makespan);
+  const words = `${report.disruptions[number]}. Finish ${finish}, ${counted(after.moved, "operation")} moved.`;
   fill(byId("comparison-text"), words);
   byId("comparison").hidden = false;
   gantt.show(Scene.asOf(after.at, past, after.operations, { previous, nowLabel: reportTimes.brief(after.at) }));

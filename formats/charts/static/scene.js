@@ -76,10 +76,14 @@ export class Scene {
     return this.layers.flatMap(ofLayer).sort((a, b) => a.bar.start - b.bar.start);
   }
 
-  /** The length of an ordinary operation, from a few on each of these machines; null if there is none. */
-  typicalLength(machines) {
+  /** The length of an ordinary operation, from a few about an instant on each of these machines; or null. */
+  typicalLength(machines, at) {
+    const about = (lane) => {
+      const place = firstWhere(lane, (bar) => bar.end > at);
+      return lane.slice(Math.max(place - 12, 0), place + 12);
+    };
     const work = this.layers.filter((layer) => WORK.has(layer.kind));
-    const bars = machines.flatMap((machine) => work.flatMap(({ track }) => track.lane(machine).slice(-12)));
+    const bars = machines.flatMap((machine) => work.flatMap(({ track }) => about(track.lane(machine))));
     const lengths = bars.map((bar) => bar.end - bar.start).filter(Number.isFinite);
     return lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? null;
   }

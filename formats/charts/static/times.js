@@ -53,10 +53,19 @@ export class Times {
     return this.#moment(at) === null ? at.toFixed(1) : this.instant(at);
   }
 
-  /** An instant without its day, where the context gives that. */
+  /** A recent instant, for which the day of the week is date enough. */
   brief(at) {
     const moment = this.#moment(at);
-    return moment === null ? this.instant(at) : timeOfDay(moment, this.seconds === 1);
+    return moment === null ? this.instant(at) : `${AS_WEEKDAY.format(moment * 1000)} ${timeOfDay(moment, this.seconds === 1)}`;
+  }
+
+  /** How an instant has moved, and by how much. A day that stays the same is named once. */
+  shift(before, after) {
+    if (before === after) return `${this.instant(after)} (no change)`;
+    const [from, to] = [this.#moment(before), this.#moment(after)];
+    const sameDay = from !== null && to !== null && Math.floor(from / DAY) === Math.floor(to / DAY);
+    const target = sameDay ? timeOfDay(to, this.seconds === 1) : this.instant(after);
+    return `${this.instant(before)} → ${target} (${this.change(after - before)})`;
   }
 
   duration(length) {

@@ -2,7 +2,7 @@
 
 export const AXIS = 34;
 const HEADING = 24;
-const LEGIBLE = 46; // pixels for an ordinary bar, so that its label fits
+const LEGIBLE = 52; // pixels for an ordinary bar, so that its label fits
 const NOW_AT = 0.25;
 
 export class Viewport {
@@ -11,6 +11,7 @@ export class Viewport {
   width = 1;
   height = 1;
   scroll = 0;
+  typicalLength = null;
   /** "all" fits everything, "now" follows the present, and "free" stays where the user left it. */
   mode = "all";
   #zoomed = false;
@@ -73,20 +74,21 @@ export class Viewport {
   /** Choose the stretch for a scene, as far as the mode leaves that open. */
   frame(scene) {
     this.#end = (scene.end || 60) * 1.03;
+    const sample = this.lanes.slice(0, 60).map((row) => row.machine);
+    this.typicalLength = scene.typicalLength(sample, this.mode === "now" ? scene.now() : this.from + this.span / 2);
     if (this.mode === "all") {
       this.from = -this.#end * 0.006;
       this.span = this.#end;
     } else if (this.mode === "now") {
-      if (!this.#zoomed) this.span = this.#legibleSpan(scene);
+      if (!this.#zoomed) this.span = this.#legibleSpan();
       const from = Math.min(scene.now() - NOW_AT * this.span, this.#end - this.span);
       this.from = Math.max(from, -this.span * 0.006);
     }
   }
 
   /** It stays as it is while that is nearly right, so that the chart does not breathe with every change. */
-  #legibleSpan(scene) {
-    const typical = scene.typicalLength(this.lanes.slice(0, 60).map((row) => row.machine));
-    const legible = typical ? (typical * this.width) / LEGIBLE : Infinity;
+  #legibleSpan() {
+    const legible = this.typicalLength ? (this.typicalLength * this.width) / LEGIBLE : Infinity;
     if (this.#end <= 1.5 * legible) return this.#end;
     return Math.abs(Math.log(this.span / legible)) < 0.3 ? this.span : legible;
   }

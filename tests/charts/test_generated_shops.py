@@ -1,0 +1,40 @@
+"""Charts of generated shops, with every constraint and event."""
+
+import io
+from xml.etree import ElementTree
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rich.cells import cell_len
+from rich.console import Console
+
+from flowshop.formats.charts.closed_time import closed_spans, closed_within
+from flowshop.formats.charts.report import report_html
+from flowshop.formats.charts.svg import gantt_svg
+from flowshop.formats.charts.terminal import render
+from flowshop.shop.ticks import UNIT
+from flowshop.simulation.play import play
+from tests.support.shops import scenarios
+
+
+@settings(max_examples=60)
+@given(scenarios(constraints=True, all_events=True, blocking=True), st.integers(30, 140))
+def test_every_chart_can_be_drawn_of_any_result(scenario, width):
+    result = play(scenario, "spt")
+    output = io.StringIO()
+    Console(file=output, width=200).print(render(result, width).renderables[0])
+    if result.operations:
+        rows = [line for line in output.getvalue().splitlines() if line.startswith(tuple(result.shop.stage_of))]
+        assert [cell_len(row) for row in rows] == [width] * len(result.shop.stage_of)
+    titles = [title.text for title in ElementTree.fromstring(gantt_svg(result)).iterfind(".//{*}title")]
+    assert sum(" on " in title for title in titles) == len(result.operations)
+    assert report_html(result).count('class="card work-list"') == len(result.shop.stage_of)
+
+
+@settings(max_examples=60)
+@given(scenarios(constraints=True), st.integers(0, 400), st.integers(0, 400))
+def test_closed_time_in_closed_form_equals_a_walk_through_the_open_hours(scenario, start, length):
+    start, end = start * UNIT, (start + length) * UNIT
+    for hours in scenario.shop.hours.values():
+        walked = sum(max(0, opens - max(closes, start)) for closes, opens in closed_spans(hours, end))
+        assert closed_within(hours, start, end) == walked

@@ -1,0 +1,101 @@
+"""Real Chromium, and a real shop with its dashboard for it to look at."""
+
+import asyncio
+import shutil
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import aiohttp
+from playwright.async_api import Browser, Page, async_playwright
+
+from flowshop.api.charters import charter_of, on_the_real_clock, options_of
+from flowshop.api.live import LiveShop
+from flowshop.api.scenarios import model_of
+from flowshop.api.serving import Opening, open_shop
+from flowshop.web.server import dashboard
+from tests.support.servers import missing
+
+TOKEN = "token-of-the-tests"
+MARKUP = "</script><b>"
+STANDSTILL = 1e-6
+"""A speed at which no operation ends during a test."""
+
+
+@asynccontextmanager
+async def chromium() -> AsyncIterator[Browser]:
+    path = shutil.which("chromium") or missing("Chromium is not installed. On Debian: apt-get install chromium")
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=path)
+        try:
+            yield browser
+        finally:
+            await browser.close()
+
+
+@asynccontextmanager
+async def watched_page(browser: Browser, url: str) -> AsyncIterator[Page]:
+    """Fails if a script throws, if the page's policy is broken, or if anything is fetched from elsewhere."""
+    faults: list[str] = []
+    home = (url.partition("?")[0], "data:")
+    page = await browser.new_page(viewport={"width": 1440, "height": 1000})
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(home) or faults.append(request.url))
+    # Chromium logs every refusal and every lost connection, which tests bring about on purpose.
+    page.on("console", lambda log: log.text.startswith("Failed to load") or faults.append(log.text))
+    try:
+        await page.goto(url)
+        yield page
+    finally:
+        await page.close()
+    assert not faults
+
+
+@dataclass
+class Site:
+    """`client` carries the token, and takes paths."""
+
+    shop: LiveShop
+    port: int
+    client: aiohttp.ClientSession
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}/?token={TOKEN}"
+
+    async def state(self) -> dict[str, Any]:
+        async with self.client.get("/api/state", raise_for_status=True) as response:
+            return await response.json()
+
+    async def send(self, **event: object) -> dict[str, Any]:
+        async with self.client.post("/api/events", json=event) as response:
+            assert response.status == 200, await response.text()
+            return await response.json()
+
+    async def until(self, condition: Callable[[], object]) -> None:
+        async with asyncio.timeout(120):
+            while not condition():
+                await self.shop.changed(self.shop.version)
+
+    async def work_until(self, at: float, speed: float = 100) -> None:
+        """Let the shop work up to the first instant from `at` on, and pause it."""
+        await self.shop.pace(paused=False, speed=speed)
+        await self.until(lambda: self.shop.live().situation.now >= at * 10**6)
+        await self.shop.pace(paused=True)
+
+
+@asynccontextmanager
+async def served(
+    scenario: dict[str, Any], folder: Path, strategy: str = "spt", real: bool = False, alone: bool = False
+) -> AsyncIterator[Site]:
+    """A shop that has started its first operations and stands still. `alone` leaves out all agents but the manager."""
+    charter = charter_of(model_of(scenario), strategy, None, options_of(seconds=0.05))
+    opening = Opening(folder / "state", on_the_real_clock(charter) if real else charter, speed=STANDSTILL, alone=alone)
+    async with open_shop(opening) as shop, dashboard(shop, TOKEN) as port:
+        headers = {"Authorization": f"Bearer {TOKEN}"}
+        async with aiohttp.ClientSession(f"http://127.0.0.1:{port}", headers=headers) as client:
+            site = Site(shop, port, client)
+            await site.until(lambda: alone or any(machine.operation for machine in shop.live().situation.machines))
+            yield site

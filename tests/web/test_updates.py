@@ -1,0 +1,94 @@
+"""What watching costs the shop."""
+
+import asyncio
+import json
+import socket
+
+import pytest
+from aiohttp import web
+
+from flowshop.web import event_stream, outlook
+from tests.support.browser import TOKEN
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+async def until_present(stream):
+    """The page's messages, up to the next that tells the present."""
+    messages = {}
+    while "present" not in messages:
+        block = (await stream.content.readuntil(b"\n\n")).decode()
+        if not block.startswith(":"):
+            kind, data = (line.partition(": ")[2] for line in block.strip().split("\n"))
+            messages[kind] = json.loads(data)
+    return messages
+
+
+@pytest.fixture
+def forecasts(monkeypatch):
+    """Counts the forecasts that the dashboard makes."""
+    made, forecast = [], outlook.forecast
+    monkeypatch.setattr(outlook, "forecast", lambda *given: made.append(given) or forecast(*given))
+    return made
+
+
+async def test_nothing_is_forecast_while_nobody_looks_and_one_forecast_serves_all_who_do(site, forecasts):
+    await site.work_until(50)
+    assert forecasts == []
+    await asyncio.gather(*(site.state() for _ in range(10)))
+    assert len(forecasts) == 1
+
+
+async def test_an_update_holds_only_what_changed(site):
+    async with site.client.get("/page/stream") as stream:
+        first = await until_present(stream)
+        await site.send(type="order", jobs=[{"id": "last", "times": [500, 0]}])  # spt puts it behind all the others
+        forecast, done = [], []
+        while not forecast:
+            update = await until_present(stream)
+            forecast += (update["present"]["changes"] or {}).get("forecast", [])
+            done += update.get("history", {}).get("done", [])
+    assert len(first["present"]["changes"]["forecast"]) > 20 and first["history"]["done"]
+    assert [row[0] for row in forecast] == ["last"]
+    assert done == []
+
+
+async def test_a_page_that_comes_back_gets_only_the_history_it_missed_unless_the_server_is_another(site):
+    async with site.client.get("/page/stream") as stream:
+        first = await until_present(stream)
+    await site.send(type="expedite", job="J20")
+    for run, has_all in ((first["shop"]["run"], False), ("another", True)):
+        async with site.client.get("/page/stream", params={"run": run, "after": first["history"]["serial"]}) as stream:
+            history = (await until_present(stream))["history"]
+        assert history["done"] == (first["history"]["done"] if has_all else [])
+        assert history["timeline"][-2]["text"] == "J20 expedited"
+
+
+async def test_the_shop_works_on_beside_a_browser_that_reads_nothing(site):
+    with socket.create_connection(("127.0.0.1", site.port)) as stalled:
+        stalled.sendall(f"GET /page/stream?token={TOKEN} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
+        await site.work_until(120, speed=1000)
+        assert (await site.state())["now"] >= 120
+
+
+async def test_no_messages_are_made_for_a_stalled_reader_and_it_is_cut_off(monkeypatch):
+    monkeypatch.setattr(event_stream, "PATIENCE", 0.2)
+    streams, ended, made = event_stream.Streams(), asyncio.Event(), []
+
+    async def megabytes():
+        try:
+            for number in range(1000):
+                made.append(number)
+                yield "x" * 2**20
+        finally:
+            ended.set()
+
+    runner = web.ServerRunner(web.Server(lambda request: streams.serve(request, megabytes())))
+    await runner.setup()
+    await web.TCPSite(runner, "127.0.0.1", 0).start()
+    with socket.create_connection(runner.addresses[0]) as stalled:
+        stalled.sendall(b"GET / HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+        await ended.wait()
+    await runner.cleanup()
+    assert len(made) < 50  # what the system's socket buffers hold
+    assert len(streams) == 0
