@@ -77,7 +77,7 @@ def by_stage(flag: str, text: str, stages: Sequence[str]) -> dict[str, str]:
         raise InputError(
             f"{flag} {text}: that is {len(items)} values, but the table has {len(stages)} "
             f"stage{'s' * (len(stages) > 1)}: {', '.join(stages)}. Give one for each stage, or one for all. "
-            "If the stages were read wrongly, say --column ignore=HEADER or --column stage=HEADER."
+            "If the stages were read wrongly, say --column ignore=HEADER, --column stage=HEADER or --layout."
         )
     return dict(zip(stages, items * len(stages) if len(items) == 1 else items, strict=True))
 

@@ -142,12 +142,16 @@ def _machine_counts(table: Table, columns: list[Column], ids: Column | None, cel
 
 def _drop_rows_without_work(table: Table, roles: Roles, cells: Cells, keep_named: bool) -> None:
     """Footnotes and subheadings have no times; an unnamed last row that adds up the others is their total."""
+
+    def is_timed(row: int) -> bool:
+        return any(row in c.cells and (c.cells[row] in DASHES or is_time(c.cells[row])) for c in roles.times)
+
     if table.turned:
         # Among jobs that run across, a column of notes or prices stands where a job would.
-        timed = {row for column in roles.times for row, cell in column.cells.items() if is_time(cell) or cell in DASHES}
-        headers = {row: shown(cell) for row, cell in table.columns[0].cells.items()}
-        timed -= {row for row, header in headers.items() if ROLES.get(header) in ("ignore", "step")}
-        table.drop([row for row in table.rows if row not in timed], "not a job")
+        notes = {row for row, cell in table.columns[0].cells.items() if ROLES.get(shown(cell)) in ("ignore", "step")}
+        table.drop([row for row in table.rows if row in notes or not is_timed(row)], "not a job")
+    elif not keep_named and (last := next(filter(is_timed, reversed(table.rows)), 0)) and last + 1 not in table.rows:
+        table.drop([row for row in table.rows if row > last], "below the table")
     filled = {row for column in roles.times for row in column.cells}
     described = {row for role, column in roles.of.items() if role != "job" for row in column.cells}
     ids = roles.of.get("job")

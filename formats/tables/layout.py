@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ...shop.errors import InputError
 from .flags import Flags
 from .grid import Row, Sheet, shown
-from .table import Table, drop_comments, headed_rows, is_value, table_of, turned
+from .table import Table, corner_role, drop_comments, headed_rows, is_value, table_of, turned
 from .vocabulary import JOB_LIKE, ROLES, STAGE_LIKE, Spellings
 
 _FACTS_OF_A_JOB = ("due", "release", "family", "weight", "quantity")
@@ -47,17 +47,17 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
         if sum(1 for label in side if names_a_column(label)) * 10 >= len(side) and len(set(side)) == len(side):
             return True
 
-    # In "Stage \ Job", the first word stands above the rows' names.
-    of_the_rows = ROLES.get(re.split(r"[\\/]", corner)[0])
+    of_the_rows = corner_role(corner)
     votes = _share(JOB_LIKE, top) + _share(STAGE_LIKE, side) - _share(JOB_LIKE, side) - _share(STAGE_LIKE, top)
     if of_the_rows in ("stage", "machine", "step"):
         return votes > -0.5
+    are_codes = all(len(label) < 3 or re.search(r"\d", label) for label in top)
     if abs(votes) >= 0.5:
         # The corner "Job" may head the column below it or the row beside it, but mostly does the first.
-        return votes >= (1 if of_the_rows == "job" and all(map(str.isdecimal, side)) else 0.5)
+        return votes > 0 and (are_codes or of_the_rows != "job")
     stages = flags.stage_count
     if stages == len(side) and stages not in (len(top), len(top) + 1):
-        return not corner or all(re.search(r"\d", label) for label in top)
+        return are_codes or not corner
     if corner or stages == len(top) or all(map(str.isdecimal, side)) > all(map(str.isdecimal, top)):
         return False
     raise InputError(

@@ -33,6 +33,9 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
     if shop:
         stages, machines = _in_shop(table, roles, cells, shop, rows_of, stages, found.remarks)
         found.machines = {stage.name: stage.machines for stage in shop}
+    elif "stage" not in of:
+        machines, found.machines = {}, dict.fromkeys(_stage_order(table, rows_of, stages), 1)
+        found.remarks.append("each machine is a stage")
     else:
         order = _stage_order(table, rows_of, stages)
         machines = _unique_across_stages(stages, machines)

@@ -67,6 +67,10 @@ def assign(table: Table, flags: Flags, known: Spellings, stage_count: int | None
     open_columns = [column for column in table.columns if column in unnamed and column not in forced]
     if ids:
         of["job"] = ids[0] if ids[0] in told else next(filter(_is_unique, ids), ids[0])
+        # A first column that counts up before the ids numbers the rows.
+        first = table.columns[0]
+        if first in open_columns and len(first.cells) > 1 and counts_up(first) and of["job"] is table.columns[1]:
+            open_columns.remove(first)
     elif found_ids := _unnamed_ids(table, open_columns, named, stage_count and stage_count - len(forced)):
         of["job"] = found_ids
     stages = _stages(table, [column for column in open_columns if column is not of.get("job")], forced, stage_count)

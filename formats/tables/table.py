@@ -11,7 +11,7 @@ from ...shop.hours import Unit
 from .dates import is_date
 from .grid import DASHES, Cell, Row, Sheet, letters, shown
 from .numbers import is_amount
-from .vocabulary import FIELDS, ROLES, TOTALS, UNITS
+from .vocabulary import FIELDS, ROLES, SETTINGS, TOTALS, UNITS, Role
 
 _ROWS_ABOVE = 60
 _ROWS_COMPARED = 8
@@ -92,14 +92,9 @@ def headed_rows(sheet: Sheet) -> dict[int, Row]:
     top = list(islice(sheet.rows.values(), _ROWS_ABOVE + _ROWS_COMPARED))
     if not top:
         raise NoTable(f"{sheet.place}: it is empty.")
-    scores = {
-        at: _score(row, below)
-        for at, row in enumerate(top[:_ROWS_ABOVE])
-        if _labels(row, below := top[at + 1 : at + 1 + _ROWS_COMPARED]) and not (at and _heads(top[at - 1], row))
-    }
-    if not scores:
+    at = _header_among(top)
+    if at is None:
         raise NoTable(f"{sheet.place}: there is no header row. Add one that names the columns: Job, Cut, Paint.")
-    at = max(scores, key=scores.__getitem__)
     header = top[at]
     if at + 1 < len(top) and _continues(header, top[at + 1]):
         at += 1
@@ -109,22 +104,44 @@ def headed_rows(sheet: Sheet) -> dict[int, Row]:
     return {numbers[at]: header} | {number: sheet.rows[number] for number in numbers[at + 1 :]}
 
 
-def _heads(above: Row, row: Row) -> bool:
-    """Whether `row` has values, and `above` a word over each of them."""
-    values = {index for index, cell in row.items() if is_value(cell)}
-    return bool(values) and len(above) > 1 and values <= above.keys() and not any(map(is_value, above.values()))
+def _header_among(rows: list[Row]) -> int | None:
+    below = {at: rows[at + 1 : at + 1 + _ROWS_COMPARED] for at in range(min(len(rows), _ROWS_ABOVE))}
+    labels = {at: _labels(rows[at], below[at]) for at in below if not (at and _is_body(rows[at], rows[at - 1]))}
+    candidates = [at for at in labels if labels[at]]
+    widest = max(map(len, labels.values()), default=0)
+    for at in candidates:
+        is_complete = len(labels[at]) == widest and all(row.keys() <= rows[at].keys() for row in below[at])
+        if is_complete and widest > 2 and _has_telling_corner(rows[at]) and not any(map(is_value, rows[at].values())):
+            return at
+    return max(candidates, key=lambda at: _score(rows[at], below[at]), default=None)
+
+
+def _is_body(row: Row, above: Row) -> bool:
+    """Whether the row has values under a row of words, or continues a row of values."""
+    ours, theirs = ({index for index, cell in each.items() if is_value(cell)} for each in (row, above))
+    if theirs:
+        return len(theirs) > 1 and row.keys() == above.keys()
+    return bool(ours) and len(above) > 1 and ours <= above.keys()
+
+
+def _has_telling_corner(row: Row) -> bool:
+    return corner_role(shown(row[min(row)])) in ("job", "stage", "machine", "step")
+
+
+def corner_role(text: str) -> Role | None:
+    """In "Stage / Job", the first word stands above the rows' names."""
+    return ROLES.get(re.split(r"[\\/]", text)[0])
 
 
 def _is_known(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.endswith((":", "：")) and bool(ROLES.get(cell) or FIELDS.get(cell))
+    is_word = isinstance(cell, str) and len(cell) > 1 and not cell.endswith((":", "："))
+    return is_word and bool(ROLES.get(str(cell)) or FIELDS.get(str(cell)))
 
 
 def _labels(row: Row, below: list[Row]) -> set[Cell]:
     """A row's distinct headings. Numbers count beside an empty or telling corner, where they name jobs or stages."""
     words: set[Cell] = {cell for cell in row.values() if isinstance(cell, str) and not is_value(cell)}
-    corner = min(row)
-    is_telling = ROLES.get(re.split(r"[\\/]", shown(row[corner]))[0]) in ("job", "stage", "machine", "step")
-    if is_telling or (below and all(min(each) < corner for each in below)):
+    if _has_telling_corner(row) or (below and all(min(each) < min(row) for each in below)):
         return set(row.values())
     numbers = [shown(cell) for cell in row.values() if cell not in words]
     if words and len(numbers) > 2 and numbers == [str(count) for count in range(1, len(row))]:
@@ -190,7 +207,9 @@ def _is_units(row: Row, header: Row) -> bool:
     if any(map(is_value, row.values())):
         return False
     texts = {index: shown(cell) for index, cell in row.items()}
-    if any(_unit(text) for index, text in texts.items() if index != min(header)):
+    is_labelled = min(header) not in row or SETTINGS.get(texts[min(header)].removesuffix("s")) == "unit"
+    units = sum(1 for index, text in texts.items() if index != min(header) and _unit(text))
+    if units >= (1 if is_labelled else 2):
         return True
     if min(header) not in row and all(text in DASHES or re.fullmatch("[a-z]{1,3}", text) for text in texts.values()):
         return True

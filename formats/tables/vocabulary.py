@@ -101,7 +101,7 @@ ROLES: Names[Role] = Names(
         "家族,族类,产品类别,produktfamilie,rüstfamilie,rüstgruppe,teilefamilie,familia de producto,product group,"
         "produktgruppe,warengruppe,group,组,组别,gruppe,grupo,product type,产品类型,type,类型,typ,tipo,category,类别,"
         "kategorie,categoría,sorte,品种",
-        "weight": "weight,job weight,权重,权值,权数,gewicht,gewichtung,peso,ponderación,weighting,importance,重要度,"
+        "weight": "weight,wt,job weight,权重,权值,权数,gewicht,gewichtung,peso,ponderación,weighting,importance,重要度,"
         "wichtigkeit,importancia,penalty",
         "quantity": "quantity,qty,order quantity,order qty,数量,件数,订单数量,批量,menge,stückzahl,anzahl,stück,stk,"
         "losgröße,cantidad,cant,unidades,uds,piezas,pieces,pcs,units,lot size,batch size,count,amount",
@@ -117,6 +117,7 @@ ROLES: Names[Role] = Names(
         "priority": "priority,prio,优先级,优先度,priorität,prioridad,urgency,rank",
         "ignore": "notes,note,comment,comments,remark,remarks,description,customer,client,status,price,cost,value,"
         "total,totals,sum,total time,average,order date,date,week,year,setup time,changeover,changeover time,"
+        "lead time,slack,lateness,tardiness,durchlaufzeit,"
         "备注,说明,注释,描述,客户,状态,价格,单价,金额,成本,重量,合计,"
         "总计,总工时,总时间,日期,下单日期,换模时间,换型时间,"
         "bemerkung,bemerkungen,notiz,notizen,kommentar,anmerkung,anmerkungen,hinweis,beschreibung,bezeichnung,kunde,"
@@ -132,10 +133,11 @@ FAMILY_IF_WORDS = Names({True: "colour,color,颜色,farbe,grade,alloy,recipe,rez
 _ROLES_WITHIN: tuple[tuple[Role, str], ...] = (
     ("ignore", r"\b(price|costs?|notes?|comments?|remarks?|eur|usd)\b|[€$£¥]|备注"),
     ("due", r"\b(due|deadline|vencimiento)\b|delivery date|de entrega|liefer(termin|datum)|f(ä|ae)llig|交货|交期|截止"),
-    ("release", r"release (date|time|day)|earliest|freigabe(dat|term|zeit)|frühest|liberaci|释放时|最早|投放"),
-    ("quantity", r"\b(qty|quantity|cantidad)\b|menge\b|st(ü|ue)ckzahl|数量"),
-    ("family", r"\bfamil(y|ia)\b|familie\b|产品族"),
-    ("weight", r"(tardiness|priority|penalty) weight|权重"),
+    ("release", r"release (date|time|day)|earliest|^(ready|available|arriv)|freigabe(dat|term|zeit)|frühest"),
+    ("release", r"liberaci|disponib|释放时|最早|投放|下达|到达"),
+    ("quantity", r"\b(qty|quantity|cantidad)\b|menge\b|st(ü|ue)ckzahl|数量|批量"),
+    ("family", r"\bfamil(y|ia)\b|familie\b|产品族|家族"),
+    ("weight", r"(tardiness|priority|penalty) weight|\((weight|gewicht|peso)\)|权重"),
     ("ignore", r"\b(date|fecha|customer|cliente)\b|datum\b|^kunden|日期|客户"),
     ("ignore", r"\b(totals?|sum|kg|lbs?|mm|cm)\b|%|合计|^总|^gesamt"),
 )
@@ -167,10 +169,10 @@ JOB_LIKE = re.compile(
 )
 STAGE_LIKE = re.compile(
     r"(m|s|st|op|stage|step|machine|station|process|operation|maschine|stufe|etapa|m[aá]quina|工序|阶段|机器|设备)[\W_]*\d+"
-    r"|(cut|saw|drill|mill|turn|weld|grind|paint|coat|dry|wash|assembl|test|inspect|pack|print|press|bend|polish|mix"
-    r"|s[äa]ge|bohr|fräs|dreh|schwei|schleif|schneid|zuschn|lackier|mont|prüf|verpack"
-    r"|cort|taladr|fresa|tornea|solda|pint|ensambl|embal|empa)\D*"
-    r"|\D*[切割车铣钻磨焊喷涂漆装检]\D*",
+    r"|(cutt?|saw|drill|mill|turn|weld|grind|paint|coat|dry|wash|test|pack|packag|print|press|bend|polish|mix)(ing)?"
+    r"|assembly|inspection|sägen|bohren|fräsen|drehen|schwei(ß|ss)en|schleifen|zuschnitt|lackieren|montage|verpacken"
+    r"|corte|taladrado|fresado|torneado|soldadura|pintura|montaje|ensamblaje|embalaje|empaque"
+    r"|[车铣钻磨]|[车铣钻磨]削|钻孔|切割|下料|焊接|喷漆|喷涂|涂装|装配|组装|包装|检验|冲压",
     re.IGNORECASE,
 )
 

@@ -70,6 +70,7 @@ def test_families_are_the_same_in_any_letter_case():
         ("Job,Cut\n1.0,5\n2.0,7\n", {"1": [5], "2": [7]}),
         ("Order,Item,Cut\n9,a,5\n9,b,7\n", {"a": [5], "b": [7]}),
         ("Cut,Paint\n1,6\n2,8\n", {"1": [1, 6], "2": [2, 8]}),
+        ("Part,Alpha,Beta\nDrill,5,6\nSaw,7,8\n", {"Drill": [5, 6], "Saw": [7, 8]}),
         ("Job,1,2\nA,5,6\nB,7,8\n", {"A": [5, 6], "B": [7, 8]}),
     ],
 )
@@ -94,6 +95,8 @@ def test_a_stage_that_every_job_skips_still_counts_for_the_flag():
         "Job,J1,J2\nCut,12,5\nPaint,7,-\nPack,1,2\nTotal,20,7\n",
         "Week 12\n\nStage,J1,J2,Sum,Notes\nCut,12,5,17,\nPaint,7,0,7,slow\nPack,1,2,3,\n",
         "Job,Stage,Time\nJ1,Cut,12\nJ1,Paint,7\nJ1,Pack,1\nJ2,Cut,5\nJ2,Pack,2\n",
+        ",J1,J2\nCut,12,5\nPaint,7,\nPack,1,2\nCustomer,Smith,Jones\n",
+        "Job,Machine,Time\nJ1,Cut,12\nJ1,Paint,7\nJ1,Pack,1\nJ2,Cut,5\nJ2,Pack,2\n",
         "Job,Stage,Time\nJ1,Cut,12\n,Paint,7\n,Pack,1\nJ2,cut,5\n,PACK,2\nTotal,,27\n",
         "工件,工序,加工时间\nJ1,Cut,12\nJ2,Cut,5\nJ1,Paint,7\nJ2,Pack,2\nJ1,Pack,1\n",
         "Auftrag;Vorgang;Arbeitsgang;Dauer\nJ1;30;Pack;1\nJ1;10;Cut;12\nJ1;20;Paint;7\nJ2;20;Pack;2\nJ2;10;Cut;5\n",

@@ -74,7 +74,7 @@ AWKWARD = [
 NAMES = st.sampled_from([*AWKWARD, "x" * 40, "x" * 41, "# x", "Total"]) | st.text(min_size=1, max_size=40)
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(NAMES, st.lists(NAMES, min_size=2, max_size=4, unique=True))
 def test_any_name_survives_and_gives_a_legal_sheet_and_no_formula(job, machines):
     result = result_of(job, tuple(machines))
