@@ -1,0 +1,145 @@
+"""On Prosody: how soon a disruption reaches 100 waiting jobs, and what 1,000 job agents cost in memory and time.
+
+    python -m benchmarks.prosody [--rounds 40]
+
+All agents are in this process, each with its own connection.
+"""
+
+import argparse
+import asyncio
+import random
+import shutil
+import statistics
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import psutil
+import uvloop
+
+from flowshop.api.runs import run_on
+from flowshop.api.serving import Opening, open_shop
+from flowshop.formats.scenario_json import scenario_from_json
+from flowshop.protocols.entries import Charter
+from flowshop.protocols.envelope import VERSION, Envelope, encode
+from flowshop.protocols.job import JobRole
+from flowshop.protocols.messages import Priority
+from flowshop.protocols.role import Role
+from flowshop.shop.scenario import Scenario
+from tests.support.links import online, until
+from tests.support.servers import Prosody
+
+_STAGES, _MACHINES = 3, 3
+_LISTENERS = 100 + _MACHINES  # those that wait, and those that the first stage has begun
+
+
+def random_shop(jobs: int) -> Scenario:
+    draw = random.Random(0)
+    return scenario_from_json(
+        {
+            "stages": [{"name": f"S{stage}", "machines": _MACHINES} for stage in range(_STAGES)],
+            "jobs": [{"id": f"J{job}", "times": [draw.randint(1, 99) for _ in range(_STAGES)]} for job in range(jobs)],
+        }
+    )
+
+
+async def disruption_seconds(prosody: Prosody, state: Path, rounds: int) -> list[float]:
+    """From when the operator sends a breakdown until the last job agent holds a priority from the plan after it."""
+    charter = Charter(random_shop(_LISTENERS), "his")
+    opening = Opening(state, charter, speed=0.001, server=prosody.address, credentials=prosody.credentials)
+    held: dict[str, Priority] = {}
+    updates: list[float] = []
+
+    def note_update(role: Role) -> None:
+        if isinstance(role, JobRole) and role.priority and held.get(role.address) is not role.priority:
+            held[role.address] = role.priority
+            updates.append(time.perf_counter())
+
+    seconds = []
+    async with open_shop(opening) as shop:
+        shop.troupe.reacted = note_update
+        await until(lambda: len(updates) == _LISTENERS)
+        for number in range(rounds + 1):
+            updates.clear()
+            began = time.perf_counter()
+            await shop.send({"type": "breakdown", "machine": "S2-1", "duration": 10 + number}, f"round-{number}")
+            await until(lambda: len(updates) == _LISTENERS)
+            seconds.append(updates[-1] - began)
+    return seconds[1:]  # the first overlaps the start of production
+
+
+async def bare_seconds(prosody: Prosody, rounds: int) -> list[float]:
+    """The same number of priority updates, between links that have no role."""
+    update = Priority((1, 1), (50,) * _STAGES)
+    body = encode(Envelope(VERSION, "strategy-1", update, "plan-1", instant=1, epoch=1))
+    names = [f"job-{number}" for number in range(_LISTENERS)]
+    seconds = []
+    async with online(prosody.endpoint, "strategy", *names) as (strategy, *jobs):
+        for _ in range(rounds):
+            began = time.perf_counter()
+            for name in names:
+                strategy.post(name, update.performative, update.protocol, body)
+            for job in jobs:
+                await job.inbox.get()
+            seconds.append(time.perf_counter() - began)
+    return seconds
+
+
+class Load(NamedTuple):
+    seconds: float
+    connections: int
+    megabytes: float
+    server_megabytes: float
+
+
+async def run_under_spt(prosody: Prosody, jobs: int) -> Load:
+    """The time for a whole run, and the peaks during it."""
+    ours, server = psutil.Process(), psutil.Process(prosody.pid)
+    idle_files = server.num_fds()
+    began = time.perf_counter()
+    run = asyncio.create_task(run_on(prosody.endpoint, Charter(random_shop(jobs), "spt")))
+    samples = []
+    while not run.done():
+        samples.append((server.num_fds() - idle_files, ours.memory_info().rss / 1e6, server.memory_info().rss / 1e6))
+        await asyncio.wait([run], timeout=0.25)
+    run.result()
+    return Load(time.perf_counter() - began, *map(max, zip(*samples, strict=True)))
+
+
+def percentiles(seconds: list[float]) -> tuple[float, float]:
+    """The median and the 95th, in milliseconds."""
+    cuts = statistics.quantiles(seconds, n=20, method="inclusive")
+    return cuts[9] * 1000, cuts[18] * 1000
+
+
+async def measure(prosody: Prosody, state: Path, rounds: int) -> None:
+    median, slow = percentiles(await disruption_seconds(prosody, state, rounds))
+    bare_median, bare_slow = percentiles(await bare_seconds(prosody, rounds))
+    print(f"From a breakdown to the last of 100 waiting jobs' new priority, under his ({rounds} rounds)")
+    print(f"  flowshop       median {median:5.0f} ms, 95th percentile {slow:5.0f} ms (aim: 250)")
+    print(f"  bare messages  median {bare_median:5.0f} ms, 95th percentile {bare_slow:5.0f} ms")
+    print(f"  ratio          median {median / bare_median:5.1f}x,   95th percentile {slow / bare_slow:5.1f}x (aim: 3)")
+
+    await run_under_spt(prosody, 5)  # loads what spt needs
+    small, large = await run_under_spt(prosody, 100), await run_under_spt(prosody, 1000)
+    print(f"A whole run under spt, {_STAGES} stages of {_MACHINES} machines")
+    print(f"  100 jobs {small.seconds:.1f} s, 1,000 jobs {large.seconds:.1f} s: ", end="")
+    print(f"{large.seconds / small.seconds:.1f}x (aim: 13)")
+    print(f"  {large.connections:,} agents at once in {large.megabytes:.0f} MB (aim: 600); ", end="")
+    print(f"Prosody took {large.server_megabytes:.0f} MB")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--rounds", type=int, default=40)
+    rounds = parser.parse_args().rounds
+    if shutil.which("prosody") is None:
+        sys.exit("Install Prosody: sudo apt-get install prosody")
+    with TemporaryDirectory() as folder, Prosody(Path(folder)) as prosody:
+        uvloop.run(measure(prosody, Path(folder, "state"), rounds))
+
+
+if __name__ == "__main__":
+    main()
