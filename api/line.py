@@ -42,9 +42,8 @@ class Line:
             accepted = await self._next(answers, timeout, doubt)
             assert isinstance(accepted, Accepted)
             with suppress(RunError):
-                while accepted.cost_follows:
-                    if isinstance(cost := await self._next(answers, _COST_SECONDS), Cost):
-                        return accepted, cost
+                if accepted.cost_follows and isinstance(cost := await self._next(answers, _COST_SECONDS), Cost):
+                    return accepted, cost
             return accepted, None
 
     async def preview(self, event: object, strategies: Sequence[str], timeout: float) -> Any:

@@ -59,6 +59,8 @@ def _breakdown(board: Blackboard, event: Breakdown, facts: list[Fact]) -> str:
         else:
             text += f" {operation.job} {'is dropped' if board.jobs[operation.job].cancelled else 'starts over'}."
             _lose(board, operation, facts)
+    if until == board.now:
+        facts.append(board.bring_back(machine.name, until))
     return text
 
 

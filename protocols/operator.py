@@ -11,7 +11,7 @@ from ..shop.scenario import Scenario
 from .addresses import MANAGER, PLAYER
 from .envelope import Message
 from .messages import Content, Cue
-from .operator_messages import Accepted, Submit
+from .operator_messages import Accepted, Cost, Submit
 from .role import TICK, Role, SetTimer
 
 
@@ -55,11 +55,14 @@ class OperatorRole(Role):
         self._questions.pop(id, None)
 
     def on_message(self, sender: str, message: Message) -> None:
-        if question := self._questions.get(message.in_reply_to or ""):
+        id, answer = message.in_reply_to or "", message.content
+        question = self._questions.get(id)
+        # First the answer, and then only the cost: either may be lost or doubled, or overtake the other.
+        if question and question.is_answered == isinstance(answer, Cost):
             question.is_answered = True
-            if not (isinstance(message.content, Accepted) and message.content.cost_follows):
-                self.give_up(message.in_reply_to or "")
-            question.listen(message.content)
+            if not (isinstance(answer, Accepted) and answer.cost_follows):
+                self.give_up(id)
+            question.listen(answer)
 
     def on_timer(self, name: str) -> None:
         unanswered = {id: question for id, question in self._questions.items() if not question.is_answered}

@@ -21,6 +21,9 @@ from .operator_messages import Accepted, Cost, Rejected
 from .role import Role
 
 _MOST_WAITING = 1000
+_COPIES_LAST = 10.0
+"""Seconds within which any copy of a message has arrived, or never will."""
+_TRY_LATER = "The shop cannot record the event just now. The event is refused."
 
 
 def read_event(event: Raw, shop: Shop) -> Event:
@@ -47,7 +50,7 @@ class Reception:
         self.waiting: dict[str, Submission] = {}
         self._manager, self._shop, self._history = manager, shop, history
         self._uncosted: deque[tuple[Receipt, dict[str, Message]]] = deque(maxlen=_MOST_WAITING)
-        self._unrecorded: deque[tuple[str, str]] = deque(maxlen=_MOST_WAITING)
+        self._unrecorded: deque[tuple[str, float]] = deque(maxlen=_MOST_WAITING)
 
     def on_submit(self, sender: str, message: Message, raw: Raw) -> None:
         try:
@@ -64,8 +67,10 @@ class Reception:
             earlier.askers[sender] = message
         elif earlier:
             self._repeat(earlier, sender, message)
-        elif (sender, key) in self._unrecorded or len(self.waiting) >= _MOST_WAITING:
-            self._refuse_unrecorded(key, {sender: message}, "The shop could not take the event. Nothing has changed.")
+        elif any(each == f"{sender} {key}" and self._manager.wall < until for each, until in self._unrecorded):
+            self._manager.reply(sender, message, Rejected(_TRY_LATER))
+        elif len(self.waiting) >= _MOST_WAITING:
+            self._refuse_unrecorded(key, {sender: message}, _TRY_LATER)
         else:
             self.waiting[key] = Submission(key, digest, event, {sender: message})
 
@@ -91,9 +96,9 @@ class Reception:
         self.waiting.clear()
 
     def _refuse_unrecorded(self, key: str, askers: dict[str, Message], text: str) -> None:
-        """A copy that is still on its way must not be applied after all. Another operator may try the key again."""
+        """A copy that is still on its way must not be applied after all. Later, the key may be tried again."""
         for sender, message in askers.items():
-            self._unrecorded.append((sender, key))
+            self._unrecorded.append((f"{sender} {key}", self._manager.wall + _COPIES_LAST))
             self._manager.reply(sender, message, Rejected(text))
 
     def tell_costs(self, after: Time, blocked: Sequence[str]) -> None:

@@ -32,12 +32,12 @@ class StrategyRole(Resident):
             self.do(Compute(partial(self._plan, think), partial(self._broadcast, message, think)))
 
     def _warn(self, think: Think) -> None:
-        from ..scheduling.planning import expected_seconds, is_compiled
+        from ..scheduling.effort import expected_seconds, is_compiled
 
-        if not is_compiled(think.strategy):
+        if not is_compiled(think.situation, think.strategy):
             self.do(Tell(f"Compiling the kernels for {think.strategy}. This is done once, and takes some seconds."))
         unstarted = sum(job.started is None for job in think.situation.jobs)
-        seconds = expected_seconds(unstarted, len(think.situation.shop.stages))
+        seconds = expected_seconds(think.situation)
         if think.strategy == "his" and seconds > _SLOW:
             self.do(
                 Tell(
