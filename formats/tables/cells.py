@@ -13,7 +13,7 @@ from ...shop.errors import InputError, suggestion
 from ...shop.hours import SECONDS, Calendar, Unit
 from ...shop.ticks import UNIT, Time
 from ...shop.validation import MAX_HORIZON
-from .dates import Dates, first_instant, is_date
+from .dates import Dates, first_instant, is_date, iso_date
 from .flags import Flags
 from .grid import DASHES, Cell, Uncalculated, quoted, shown
 from .numbers import Numbers, Unclear
@@ -74,8 +74,9 @@ class Cells:
     def learn(self, columns: Iterable[Column]) -> None:
         """Look through the columns of numbers and dates for those that can be read in only one way."""
         texts = {cell for column in columns for cell in column.cells.values() if isinstance(cell, str)}
-        self.numbers.learn(texts)
-        self.dates.learn(text for text in texts if not text.isdecimal())
+        telling = [text for text in texts if not text.isdecimal() and not iso_date(text)]
+        self.numbers.learn(telling)
+        self.dates.learn(telling)
 
     def read(self, table: Table, column: Column | None, parse: Callable[[Cell], Value | None]) -> dict[int, Value]:
         """Each row's value. Rows that are empty, hold a dash or are at fault are left out."""
@@ -190,6 +191,8 @@ class Cells:
         return abs(round(sum(times.values()) - 2 * times.get(total, 0))) <= len(times)
 
     def _instant(self, cell: Cell, unit: Unit | None) -> date | Exact | None:
+        if isinstance(cell, str) and (moment := iso_date(cell)):
+            return moment
         if shown(cell).casefold() in _NOT_GIVEN:
             return None
         if isinstance(cell, date):
@@ -241,8 +244,8 @@ class Cells:
 
 
 def _ticks(number: Decimal) -> Exact:
-    ticks = Fraction(number) * UNIT
-    return ticks.numerator if ticks.denominator == 1 else ticks
+    numerator, denominator = number.as_integer_ratio()
+    return Fraction(numerator * UNIT, denominator) if UNIT % denominator else numerator * (UNIT // denominator)
 
 
 def _calculated(cell: Cell) -> Cell:

@@ -6,9 +6,10 @@ from msgspec.structs import replace
 
 from ...shop.model import Changeover, Stage
 from ...shop.ticks import Time
+from ...shop.validation import require_at_most
 from .cells import Cells
 from .fields import fields_in, fields_of
-from .grid import Sheet
+from .grid import MAX_CELLS, Sheet
 from .jobs import Draft
 from .table import headed_rows, table_of
 from .vocabulary import EVERYTHING, Spellings, folded
@@ -31,6 +32,10 @@ def with_changeovers(
     spelled = {folded(name): name for name in (*named, *sorted(families))}
     if named and families and not any(spelled[folded(name)] in families for name in named):
         cells.remark("no job has a family that the changeovers name")
+    pairs = sum(
+        (1 if bool(old) == bool(new) else len(spelled)) * (1 if at else len(stages)) for at, old, new, _ in lines
+    )
+    require_at_most(pairs, MAX_CELLS, "pairs of families at all stages", "the changeovers")
     return [replace(stage, changeover=_changeover(stage, lines, spelled)) for stage in stages]
 
 

@@ -20,6 +20,8 @@ _TIME = re.compile(
     r"(?:[:时点](?P<minute>\d\d)?分?(?::?(?P<second>\d\d)(?:[.,]\d+)?秒?)?|(?= ?(?:[ap]\.? ?m|uhr)))"
     r" ?(?P<after>[ap](?=\.? ?m))?(?:\.? ?m\.?|uhr|h)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
 )
+_ISO = re.compile(r"2\d{3}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_TWO_ORDERS = re.compile(r"^\D*\d\d?(/|\D{1,2}\d\d?\D)")
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "at", "um", "a", "las", "年", "月", "日", "号"}
 _LEAP_YEAR = 2000
 
@@ -91,8 +93,16 @@ def first_instant(moment: date) -> datetime:
     return moment if isinstance(moment, datetime) else datetime.combine(moment, time())
 
 
+def iso_date(text: str) -> date | None:
+    """The commonest spelling, which the standard library reads many times faster."""
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return (datetime if ":" in text else date).fromisoformat(text)
+    return None
+
+
 def is_date(text: str) -> bool:
-    return bool(_readings(_split_time(text)[0], None))
+    return bool(iso_date(text) or _readings(_split_time(text)[0], None))
 
 
 class Dates:
@@ -105,11 +115,13 @@ class Dates:
 
     def learn(self, texts: Iterable[str]) -> None:
         for text in texts:
-            if len(readings := _readings(_split_time(text)[0], None)) == 1:
+            if _TWO_ORDERS.search(text) and len(readings := _readings(_split_time(text)[0], None)) == 1:
                 self._seen.update(readings.keys() - {None})
 
     def read(self, text: str, near: date | None) -> date | None:
         """A datetime if the text has a time of day."""
+        if moment := iso_date(text):
+            return moment
         written, clock = _split_time(text)
         readings = _readings(written, near)
         if not readings:

@@ -42,9 +42,9 @@ _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u20
 
 def tidy(text: str) -> str:
     """Text as it looks on the screen: without stray spaces, line breaks and invisible marks."""
-    if text.isalnum() and text.isascii():
-        return text
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
 
 
 def shown(cell: Cell) -> str:

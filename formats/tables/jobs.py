@@ -41,12 +41,11 @@ class Draft:
         return Job(name, times, max(release or 0, 0), due, UNIT if weight is None else round(weight), family)
 
     def _for_all_pieces(self, time: ExactTime) -> StageTime:
+        return {name: self._total(each) for name, each in time.items()} if isinstance(time, dict) else self._total(time)
+
+    def _total(self, time: Exact) -> Time:
         pieces = self.facts.quantity
-
-        def total(each: Exact) -> Time:
-            return round(each if pieces is None else Fraction(each * pieces, UNIT))
-
-        return {name: total(each) for name, each in time.items()} if isinstance(time, dict) else total(time)
+        return round(time if pieces is None else Fraction(time * pieces, UNIT))
 
 
 @dataclass

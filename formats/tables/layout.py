@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from ...shop.errors import InputError
+from ...shop.validation import MAX_STAGES
 from .flags import Flags
 from .grid import Row, Sheet, shown
 from .table import Table, corner_role, drop_comments, headed_rows, is_value, table_of, turned
@@ -33,7 +34,8 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
     corner = shown(header.get(first, ""))
     top = [shown(cell) for index, cell in header.items() if index != first]
     side = [shown(row[first]) for row in body if first in row and row != header]
-    if not top or not side:
+    # Twice as many rows as a shop may have stages can only be jobs.
+    if not top or not 0 < len(side) <= 2 * MAX_STAGES:
         return False
 
     named = Spellings(name for _, name in flags.columns)

@@ -24,6 +24,7 @@ def _written_with(mark: str, other: str) -> re.Pattern[str]:
 
 
 _NOTATIONS: dict[Mark, re.Pattern[str]] = {".": _written_with(".", ","), ",": _written_with(",", ".")}
+_PLAIN_FRACTION = re.compile(r"\d+([.,])\d\d?", re.ASCII)
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?", re.ASCII)
 _AMOUNT = re.compile(r"(\d[\d.,]*) ?([^\W\d]+)\.? ?")
 _AMOUNTS = re.compile(f"(?:{_AMOUNT.pattern})+")
@@ -39,6 +40,8 @@ def _plain(text: str) -> str:
 
 def _readings(text: str) -> dict[Mark, Decimal]:
     """The text's value under each decimal mark with which it is a number."""
+    if plain := _PLAIN_FRACTION.fullmatch(text):
+        return {"." if plain[1] == "." else ",": Decimal(text.replace(",", "."))}
     return {
         mark: Decimal(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
         for mark, notation in _NOTATIONS.items()
@@ -70,12 +73,10 @@ class Numbers:
         self.remarks: dict[str, str] = {}
 
     def learn(self, texts: Iterable[str]) -> None:
-        for text in texts:
-            if not text.isdecimal():
-                text = _plain(text)
-                for number in [number for number, _ in _amounts(text)] or [text]:
-                    if len(readings := _readings(number)) == 1:
-                        self._seen.update(readings)
+        for text in map(_plain, texts):
+            for number in [number for number, _ in _amounts(text)] or [text]:
+                if len(readings := _readings(number)) == 1:
+                    self._seen.update(readings)
 
     def number(self, text: str) -> Decimal | None:
         text = _plain(text)

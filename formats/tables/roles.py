@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from ...shop.errors import InputError, suggestion
+from ...shop.validation import require_at_most
 from .flags import Flags
 from .grid import DASHES, Cell, letters, shown
 from .table import Column, NoTable, Table, counts_up, drop_totals, is_time, is_value
 from .vocabulary import FAMILY_IF_WORDS, ROLES, STAGE_LIKE, TOTALS, Role, Spellings, role_within
 
-_SAMPLE = 500
+_SAMPLE = 200
+_MAX_COLUMNS = 2_000
 _FACTS: dict[Role, str] = {
     "due": "due dates",
     "release": "release dates",
@@ -36,6 +38,7 @@ class Roles:
 
 def assign(table: Table, flags: Flags, known: Spellings, stage_count: int | None) -> Roles:
     """`known` are the shop's stages and machines, and `stage_count` is how many stages to expect, if anyone knows."""
+    require_at_most(len(table.columns), _MAX_COLUMNS, "rows" if table.turned else "columns", table.place)
     told = _told(table, flags)
     named = {column: told.get(column) or _named(column, known) for column in table.columns}
     if table.turned and "job" not in told.values():
