@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from ..shop.errors import FlowshopError, InputError
-from . import demo, looking, planning, sending, serving
+from . import demo, experiments, looking, planning, sending, serving
 from .options import examples
 from .printing import note, say
 
@@ -20,7 +20,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=examples("demo", "plan orders.xlsx --machines 4,5 --out plan.xlsx", "serve shop.json"),
 )
-for group in (demo, planning, serving, looking):
+for group in (demo, planning, serving, looking, experiments):
     app.add_typer(group.commands)
 app.add_typer(sending.events, name="send")
 
