@@ -14,7 +14,6 @@ class GeneralTrials:
     """Of the priorities, only the pins are used."""
 
     block = 1
-    seconds_per_operation = 60e-9
 
     def __init__(self, work: Work, priorities: Priorities | None = None) -> None:
         self._work = work

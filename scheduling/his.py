@@ -10,6 +10,7 @@ import numpy as np
 
 from ..shop.situation import Situation
 from ..shop.ticks import NEVER
+from .effort import seconds_per_operation, trial_operations
 from .general_trials import GeneralTrials
 from .insertion import Progress, sequence_by_insertion
 from .lane_trials import lane_trials
@@ -28,9 +29,6 @@ class Trials(Protocol):
 
     @property
     def block(self) -> int: ...
-
-    @property
-    def seconds_per_operation(self) -> float: ...
 
     def new_space(self) -> Any: ...
 
@@ -79,12 +77,12 @@ class _Judge:
         self._trials = _trials_for(situation)
         self._spaces = [self._trials.new_space()]
         self._sum = None if situation.shop.objective == "makespan" else _WeightedSum(situation)
-        self._seconds_per_job = len(situation.shop.stages) * self._trials.seconds_per_operation
-        jobs, started = len(situation.jobs), sum(state.started is not None for state in situation.jobs)
+        self._seconds_per_job = len(situation.shop.stages) * seconds_per_operation(situation)
+        jobs = len(situation.jobs)
         self._makespans = np.zeros(jobs, np.int64)
         self._most_positions = min(jobs, _MOST_ENDS // max(jobs, 1))
         self._ends = np.zeros((self._most_positions if self._sum else 0, jobs), np.int64)
-        self._done, self._total = 0, sum(count * (count - started) for count in range(started + 1, jobs + 1))
+        self._done, self._total = 0, trial_operations(situation)
 
     def __call__(self, order: Ints, low: int) -> int:
         count, block = len(order), self._trials.block

@@ -20,10 +20,14 @@ from .work import Ints
 
 
 class Course(NamedTuple):
-    """The arrays of `Work` with these names, and its tails, all on the kernel's scale. `labels` masks a key's label."""
+    """The arrays of `Work` with these names, and its tails, all on the kernel's scale.
+
+    `choosy[stage, job]` says whether some machine there cannot do the job. `labels` masks a key's label.
+    """
 
     times: Rows
     tails: Rows
+    choosy: Rows
     left: Rows
     ended: Rows
     free: Rows
@@ -60,7 +64,7 @@ _FAR = 12
 
 NOTES = 3
 _LOAD = 0  # the job's time at this stage or, where machines differ, the job itself
-_CHOOSY = 1  # whether some machine of this stage cannot do the job
+_CHOOSY = 1  # as in `Course`, at this stage
 _CAME_FROM = 2  # the last stage at which the row was lined up in this block, or -1
 
 _FREE, _FAMILY = range(2)
@@ -117,11 +121,8 @@ def _set_out(course: Course, tables: Tables | None, space: Space, order: Ints, s
     if tables is not None:
         for place in range(stop - first):
             store(space.family, place, space.settled_machines[_FAMILY, first + place])
-        for row in range(front, len(order)):
-            choosy = False
-            for machine in range(first, stop):
-                choosy |= tables.times[tables.row[machine], order[row]] == 0
-            space.notes[_LOAD, row], space.notes[_CHOOSY, row] = order[row], choosy
+        for row in range(max(front, 0), len(order)):
+            space.notes[_LOAD, row], space.notes[_CHOOSY, row] = order[row], course.choosy[stage, uintp(order[row])]
 
 
 @inlined
@@ -146,25 +147,42 @@ def _take_first(space: Space, places: int, end: Vector) -> None:
 
 
 @inlined
+def _entry(space: Space, by_job: Rows, label: Vector, rows: tuple[int, int, int]) -> Vector:
+    """The entry for each lane's job, which lies in `range(rows[0], rows[1])` or is the new one, in `rows[2]`.
+
+    To blend those few rows is far quicker than to look up each lane's job.
+    """
+    entry = spread(by_job[uintp(space.notes[_LOAD, uintp(rows[2])])], space.keys)
+    for window in range(rows[0], rows[1], WINDOW):
+        for row in range(window, window + WINDOW):
+            entry = where(label == 2 * row + 1, by_job[uintp(space.notes[_LOAD, uintp(row)])], entry)
+    return entry
+
+
+@inlined
 def _take_best(
-    course: Course, tables: Tables, space: Space, stage: int, job: Vector, start: Vector
+    course: Course, tables: Tables, space: Space, stage: int, key: Vector, rows: tuple[int, int, int]
 ) -> tuple[Vector, Vector]:
-    """Give the job the idle machine on which it ends first, ties by release time. Returns the end and the machine."""
+    """Give the key's job the idle machine on which it ends first, ties by release time. Gives the end and the place."""
     first, stop = course.first_machine[stage], course.first_machine[stage + 1]
-    family, kinds = look_up(tables.job_family, 0, job), tables.changeovers.shape[1]
+    start, label, kinds = key & ~course.labels, key & course.labels, tables.changeovers.shape[1]
+    family = _entry(space, tables.job_family, label, rows)
     best_end = best_free = best = spread(course.done, space.keys)
     for place in range(stop - first):
         free, old = load(space.free, place), load(space.family, place)
         if everywhere(start < free):
             continue
-        time = look_up(tables.times, tables.row[first + place], job)
-        pair = lesser(old, kinds - 1) * kinds + lesser(family, kinds - 1)
-        work = where(old == family, time, time + look_up(tables.changeovers, stage, pair))
+        time = _entry(space, tables.times[uintp(tables.row[uintp(first + place)])], label, rows)
+        if kinds > 2:
+            changeover = look_up(tables.changeovers, stage, lesser(old, kinds - 1) * kinds + lesser(family, kinds - 1))
+        else:
+            changeover = lesser(lesser(old, family), 1) * tables.changeovers[stage, 1, 1]
+        work = where(old == family, time, time + changeover)
         end = where((start < free) | (time == 0), course.done, start + work)
         better = (end < best_end) | ((end == best_end) & (free < best_free))
         best_end, best_free, best = lesser(end, best_end), where(better, free, best_free), where(better, place, best)
     for place in range(stop - first):
-        store(space.free, place, where(best == place, best_end, load(space.free, place)))
+        store(space.free, place, greater(load(space.free, place), where(best == place, best_end, -course.done)))
         store(space.family, place, where((best == place) & (family >= 1), family, load(space.family, place)))
     return best_end, best
 
@@ -229,7 +247,7 @@ def _run_stage(course: Course, tables: Tables | None, space: Space, stage: int, 
             end = (best & ~labels) + chosen
             _take_first(space, places, end)
         else:
-            end, machine = _take_best(course, tables, space, stage, chosen, best & ~labels)
+            end, machine = _take_best(course, tables, space, stage, best, (front, read, new))
             store(space.log, 3 * step + 2, machine)
         store(space.log, 3 * step, best)
         store(space.log, 3 * step + 1, end)

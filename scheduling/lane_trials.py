@@ -24,7 +24,6 @@ class LaneTrials:
     step: Time
     shift: int
     block: int = LANES
-    seconds_per_operation: float = 3e-9
 
     def new_space(self) -> Space:
         (stages, jobs), dtype = self.course.times.shape, self.course.times.dtype
@@ -72,7 +71,10 @@ def lane_trials(work: Work) -> LaneTrials | None:
 
     free = scaled((work.free - origin) * alive)
     free[~alive] = done
+    choosy = np.zeros(times.shape, np.bool_)
     if tables:
+        for stage in work.uneven:
+            choosy[stage] = ~tables.times[tables.row[work.machines_of(stage)]].all(axis=0)
         tables = tables._replace(
             times=scaled(tables.times),
             changeovers=scaled(tables.changeovers),
@@ -84,6 +86,7 @@ def lane_trials(work: Work) -> LaneTrials | None:
     course = Course(
         times=scaled(times),
         tails=scaled(tails_of(times, work.transfers)),
+        choosy=choosy,
         left=scaled(left - origin),
         ended=scaled(ended - origin),
         free=free,

@@ -106,11 +106,8 @@ def look_up(_: Any, table: Any, row: Any, columns: Any) -> Any:
         first = cgutils.get_item_pointer(
             context, builder, table, view, [values[1]] + [cgutils.intp_t(0)] * (table.ndim - 1)
         )
-        wide = ir.VectorType(cgutils.intp_t, LANES)
-        places = values[2] if values[2].type == wide else builder.sext(values[2], wide)
-        offsets = builder.mul(places, wide([kind.bitwidth // 8] * LANES))
-        addresses = builder.add(_repeated(builder, builder.ptrtoint(first, cgutils.intp_t)), offsets)
-        pointers = builder.inttoptr(addresses, ir.VectorType(first.type, LANES))
+        pointers = builder.gep(first, [values[2]], source_etype=ir.IntType(kind.bitwidth))
+        pointers.type = ir.VectorType(first.type, LANES)  # llvmlite does not know that a vector of indices gives this
         every, vector = _lowered(_VectorType(1))([1] * LANES), _lowered(kind)
         signature = ir.FunctionType(vector, [pointers.type, _INT, every.type, vector])
         name = f"llvm.masked.gather.v{LANES}i{kind.bitwidth}.v{LANES}p0"

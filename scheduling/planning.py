@@ -12,8 +12,6 @@ from .custom import own_sequence
 from .forecast import forecast
 from .insertion import Progress
 
-_SECONDS_PER_TRIAL_OPERATION = 2e-9
-
 
 def make_plan(situation: Situation, strategy: str, options: Options, progress: Progress | None = None) -> Plan:
     """Blocks until the plan is made. An exception that `progress` raises cancels `his` and `neh`."""
@@ -25,20 +23,10 @@ def make_plan(situation: Situation, strategy: str, options: Options, progress: P
     return replace(plan, moved=_moved(situation.plan, plan), optimal=optimal, seconds=seconds)
 
 
-def warm(situation: Situation, strategy: str) -> None:
+def warm(situation: Situation, strategy: str, options: Options | None = None) -> None:
     """Import, and load or compile, what a plan for this kind of situation needs."""
-    _loaded(situation, strategy, Options(), None)
+    _loaded(situation, strategy, options or Options(), None)
     forecast(situation, rules.fifo(situation))
-
-
-def is_compiled(strategy: str) -> bool:
-    """False if the strategy's first plan would have to wait for the compiler."""
-    return True
-
-
-def expected_seconds(jobs: int, stages: int) -> float:
-    """Roughly how long exact `his` takes for this many unstarted jobs in a plain shop."""
-    return jobs**3 / 3 * stages * _SECONDS_PER_TRIAL_OPERATION
 
 
 def _loaded(
@@ -48,7 +36,7 @@ def _loaded(
     if strategy == "search":
         from .search import strategy as search
 
-        search.warm()
+        search.warm(situation, options)
         return partial(search.search, situation, options)
     if strategy == "his":
         from . import his
