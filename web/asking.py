@@ -11,12 +11,10 @@ from msgspec import Struct
 from ..formats import json_values as values
 from ..formats.exact_json import loads
 from ..formats.scenario_json import event_from_json
-from ..protocols.views import Preview
 from ..scheduling import registry
 from ..shop.errors import InputError
 from ..shop.model import Shop
 from .guards import MAX_BODY
-from .lookout import Lookout
 
 _BODY = "the body"
 
@@ -51,13 +49,14 @@ async def checked_event(value: object, shop: Shop) -> dict[str, Any]:
     return written
 
 
-async def previews_for(request: web.Request, lookout: Lookout) -> list[Preview]:
+async def what_if_of(request: web.Request, shop: Shop) -> tuple[dict[str, Any] | None, list[str]]:
+    """The event to preview, if any, and the strategies."""
     question = values.entry(await json_of(request), _Question, _BODY)
     strategies = [values.name(name, place) for name, place in values.items(question.strategies, "strategies")]
-    for name in (strategies := list(dict.fromkeys(strategies))):
+    for name in strategies:
         registry.require(name)
-    event = None if question.event is None else await checked_event(question.event, lookout.shop)
-    return await lookout.desk.preview(event, strategies)
+    event = None if question.event is None else await checked_event(question.event, shop)
+    return event, list(dict.fromkeys(strategies))
 
 
 def serial_of(text: str, where: str) -> int:

@@ -7,11 +7,13 @@ from ..formats.charts.chart_data import downtime_row, job_data, operation_row, s
 from ..formats.charts.figures import CAUSES
 from ..formats.charts.wording import describe
 from ..protocols.charts import JOB, MACHINE, machine_state
-from ..protocols.views import AgentView, Fact, Lost
+from ..protocols.views import AgentView, Fact, Lost, Preview
 from ..shop.model import Shop
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 from ..shop.situation import JobState
+from ..shop.ticks import Time
 from .outlook import Outlook, Prospect
+from .public_json import preview_json
 
 
 def shop_json(shop: Shop) -> dict[str, Any]:
@@ -110,6 +112,16 @@ def present_json(outlook: Outlook, age: float) -> dict[str, Any]:
             "late": prospect.late_jobs,
             "blocked": len(prospect.blocked),
         },
+    }
+
+
+def previews_json(previews: list[Preview], outlook: Outlook, at: Time) -> dict[str, Any]:
+    """The previews with their operations, and the plan in force to lay under them."""
+    current = (*outlook.running, *outlook.prospect.unstarted.values())
+    return {
+        "at": units(at),
+        "current": rows(operation for operation in current if operation.end > at),
+        "previews": [preview_json(each) | {"operations": rows(each.plan.operations)} for each in previews],
     }
 
 

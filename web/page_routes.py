@@ -12,19 +12,17 @@ from msgspec import Struct
 
 from ..formats import charts
 from ..formats import json_values as values
-from ..formats.charts.chart_data import units
 from ..formats.reading import read_order
 from ..formats.scenario_json import job_to_json
 from ..formats.tables.hints import Hints
 from ..shop.errors import InputError, Refused
 from ..shop.schedule import Replan
-from .asking import body_of, json_of, previews_for, serial_of
+from .asking import body_of, json_of, serial_of, what_if_of
 from .event_stream import Streams, message
 from .guards import json_response
 from .lookout import PAGE, Lookout
 from .outlook import Prospect
-from .page_json import agent_json, changes_json, history_json, present_json, rows, shop_json
-from .public_json import preview_json
+from .page_json import agent_json, changes_json, history_json, present_json, previews_json, rows, shop_json
 
 _STATIC = Path(__file__).parent / "static"
 _CHART_STATIC = Path(charts.__file__).parent / "static"
@@ -102,18 +100,11 @@ class PageRoutes:
         raise Refused(f"Line {serial} of the history is not a plan.")
 
     async def preview(self, request: web.Request) -> web.Response:
-        """The previews with their operations, and the plan in force to lay under them."""
+        event, strategies = await what_if_of(request, self._shop)
         outlook = await self._lookout.current()
         at = self._desk.live().clock
-        previews = await previews_for(request, self._lookout)
-        current = (*outlook.running, *outlook.prospect.unstarted.values())
-        return json_response(
-            {
-                "at": units(at),
-                "current": rows(operation for operation in current if operation.end > at),
-                "previews": [preview_json(each) | {"operations": rows(each.plan.operations)} for each in previews],
-            }
-        )
+        previews = await self._desk.preview(event, strategies)
+        return json_response(await asyncio.to_thread(previews_json, previews, outlook, at))
 
     async def read_order(self, request: web.Request) -> web.Response:
         """Only reads the file. The page sends the jobs as an event, once the user has seen them."""

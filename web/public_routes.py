@@ -9,7 +9,7 @@ from aiohttp import web
 
 from ..formats.exact_json import dumps
 from ..shop.errors import InputError, Refused, RunError
-from .asking import checked_event, json_of, previews_for, serial_of
+from .asking import checked_event, json_of, serial_of, what_if_of
 from .event_stream import Streams, message
 from .guards import json_response
 from .lookout import PAGE, Lookout
@@ -57,7 +57,8 @@ class PublicRoutes:
         return json_response(answer_json(answer))
 
     async def preview(self, request: web.Request) -> web.Response:
-        return json_response({"previews": [preview_json(each) for each in await previews_for(request, self._lookout)]})
+        previews = await self._desk.preview(*await what_if_of(request, self._lookout.shop))
+        return json_response({"previews": [preview_json(preview) for preview in previews]})
 
     async def stream(self, request: web.Request) -> web.StreamResponse:
         if "Last-Event-ID" in request.headers:

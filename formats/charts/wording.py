@@ -40,11 +40,17 @@ def signed(change: Time) -> str:
     return f"+{show(change)}" if change > 0 else show(change)
 
 
+def _later(calendar: Calendar, now: Time, then: Time) -> str:
+    """An instant, without its date if that is today's."""
+    today = calendar.moment_of(now)
+    return calendar.show(then).removeprefix(f"{today.date()} " if today else "")
+
+
 def describe(event: Event, calendar: Calendar) -> str:
     """What happened, in a few printable words."""
     match event:
         case Breakdown(machine=machine, duration=duration):
-            until = "repaired" if duration is None else calendar.show(event.at + duration)
+            until = "repaired" if duration is None else _later(calendar, event.at, event.at + duration)
             return f"{printable(machine)} down until {until}"
         case Repair(machine=machine):
             return f"{printable(machine)} repaired"

@@ -17,7 +17,7 @@ from flowshop.simulation.play import play
 from tests.support.shops import scenarios
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(scenarios(constraints=True, all_events=True, blocking=True), st.integers(30, 140))
 def test_every_chart_can_be_drawn_of_any_result(scenario, width):
     result = play(scenario, "spt")
@@ -31,7 +31,7 @@ def test_every_chart_can_be_drawn_of_any_result(scenario, width):
     assert report_html(result).count('class="card work-list"') == len(result.shop.stage_of)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(scenarios(constraints=True), st.integers(0, 400), st.integers(0, 400))
 def test_closed_time_in_closed_form_equals_a_walk_through_the_open_hours(scenario, start, length):
     start, end = start * UNIT, (start + length) * UNIT

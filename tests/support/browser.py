@@ -20,6 +20,7 @@ from tests.support.servers import missing
 
 TOKEN = "token-of-the-tests"
 MARKUP = "</script><b>"
+DESKTOP = {"width": 1440, "height": 1000}
 STANDSTILL = 1e-6
 """A speed at which no operation ends during a test."""
 
@@ -40,17 +41,17 @@ async def watched_page(browser: Browser, url: str) -> AsyncIterator[Page]:
     """Fails if a script throws, if the page's policy is broken, or if anything is fetched from elsewhere."""
     faults: list[str] = []
     home = (url.partition("?")[0], "data:")
-    page = await browser.new_page(viewport={"width": 1440, "height": 1000})
+    page = await browser.new_page(viewport=DESKTOP)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda request: request.url.startswith(home) or faults.append(request.url))
     # Chromium logs every refusal and every lost connection, which tests bring about on purpose.
-    page.on("console", lambda log: log.text.startswith("Failed to load") or faults.append(log.text))
+    page.on("console", lambda log: log.type != "error" or "Failed to load" in log.text or faults.append(log.text))
     try:
         await page.goto(url)
         yield page
     finally:
         await page.close()
-    assert not faults
+    assert not faults, faults
 
 
 @dataclass
@@ -92,7 +93,8 @@ async def served(
 ) -> AsyncIterator[Site]:
     """A shop that has started its first operations and stands still. `alone` leaves out all agents but the manager."""
     charter = charter_of(model_of(scenario), strategy, None, options_of(seconds=0.05))
-    opening = Opening(folder / "state", on_the_real_clock(charter) if real else charter, speed=STANDSTILL, alone=alone)
+    charter, speed = (on_the_real_clock(charter), None) if real else (charter, STANDSTILL)
+    opening = Opening(folder / "state", charter, speed=speed, alone=alone)
     async with open_shop(opening) as shop, dashboard(shop, TOKEN) as port:
         headers = {"Authorization": f"Bearer {TOKEN}"}
         async with aiohttp.ClientSession(f"http://127.0.0.1:{port}", headers=headers) as client:

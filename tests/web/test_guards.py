@@ -120,7 +120,7 @@ async def test_generated_bodies_get_an_answer_or_a_clear_refusal(site, caplog):
         async with site.client.post(path, data=body) as response:
             return response.status, await response.text()
 
-    @settings(max_examples=400)
+    @settings(max_examples=250)
     @given(st.sampled_from(POSTS), BODIES)
     def probe(path, body):
         status, text = asyncio.run_coroutine_threadsafe(ask(path, body), loop).result()

@@ -10,7 +10,7 @@ from playwright.async_api import expect
 
 from flowshop.protocols.charts import JOB
 from flowshop.web.server import dashboard
-from tests.support.browser import MARKUP, TOKEN, chromium, served, watched_page
+from tests.support.browser import DESKTOP, MARKUP, TOKEN, chromium, served, watched_page
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 expect.set_options(timeout=30_000)
@@ -30,7 +30,7 @@ PAINTED = """async (operations) => {
     return { left, right, y, colour: [red, green, blue] };
   });
 }"""
-GREY, BLUE, WHITE = [216, 221, 230], [36, 88, 211], [255, 255, 255]
+GREY, BLUE, WHITE = (216, 221, 230), (36, 88, 211), (255, 255, 255)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
@@ -46,10 +46,20 @@ async def opened(browser, url):
         yield page
 
 
-@pytest_asyncio.fixture(loop_scope="module")
-async def page(browser, site):
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def all_day(browser, site):
+    """The tests share one page, as a shift leader would leave it open."""
     async with opened(browser, site.url) as shown:
         yield shown
+
+
+@pytest_asyncio.fixture(loop_scope="module")
+async def page(all_day):
+    yield all_day
+    await all_day.set_viewport_size(DESKTOP)
+    await all_day.get_by_label("Find a job").fill("")
+    for _ in ("the draft", "the agent"):
+        await all_day.keyboard.press("Escape")
 
 
 def button(page, name):
@@ -78,11 +88,11 @@ async def assert_bars_match(page, site):
     await expect(page.locator("#clock")).to_have_text(f"Time {state['now']:.1f}")
     await button(page, "Fit everything").click()
     kinds = {"Done": state["operations"], "Running": state["running"], "Forecast": state["forecast"]}
-    for kind, operations in kinds.items():
-        for operation, bar in zip(operations, await page.evaluate(PAINTED, operations), strict=True):
-            assert {"Done": bar["colour"] == GREY, "Running": bar["colour"] == BLUE}.get(
-                kind, bar["colour"] not in (GREY, BLUE, WHITE)
-            )
+    colours = {
+        kind: {tuple(bar["colour"]) for bar in await page.evaluate(PAINTED, each)} for kind, each in kinds.items()
+    }
+    assert (colours["Done"], colours["Running"]) == ({GREY}, {BLUE})
+    assert colours["Forecast"] and not colours["Forecast"] & {GREY, BLUE, WHITE}
     frame = await page.locator("canvas").bounding_box()
     for kind, operations in kinds.items():
         for operation, bar in zip(operations[::5], await page.evaluate(PAINTED, operations[::5]), strict=True):
@@ -133,7 +143,7 @@ async def test_a_typed_order_is_previewed_and_delivered_as_promised(page, site):
         await page.locator("#what-if input").and_(page.get_by_label(label, exact=True)).fill(value)
     await button(page, "Preview").click()
     promised = await page.locator("#effects tr", has_text="rush").locator("td").nth(1).inner_text()
-    await expect(page.locator("#effects")).to_contain_text(re.compile(r"It would delay \d+ jobs"))
+    await expect(page.locator("#effects")).to_contain_text(re.compile(r"It would delay \d+ job"))
     await expect(page.locator("#comparison")).to_contain_text("Nothing is applied yet")
     assert "rush" not in {job["id"] for job in (await site.state())["jobs"]}
     assert await applied(page, site, "Order: rush") == {"type": "order", "jobs": [{"id": "rush", "times": [8, 9.5]}]}
@@ -230,7 +240,8 @@ async def test_nothing_overflows_a_tablet_and_no_labels_of_a_state_chart_overlap
     await expect(page.locator(".state-chart")).to_be_visible()
     assert await page.evaluate("document.documentElement.scrollWidth") <= width
     assert await page.evaluate("""() => {
-      const boxes = [...document.querySelectorAll(".arrow text, .state rect")].map((each) => each.getBoundingClientRect());
+      const labels = [...document.querySelectorAll(".arrow text, .state rect")];
+      const boxes = labels.map((each) => each.getBoundingClientRect());
       const apart = (a, b) => a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top;
       return boxes.every((a) => boxes.every((b) => a === b || apart(a, b)));
     }""")

@@ -25,6 +25,7 @@ function finish({ present: { makespan, jobs }, plans, times }) {
 
 function gap({ present: { makespan, bound, jobs }, times }) {
   if (jobs.unfinished === 0 || bound === 0) return figure("Gap to lower bound", "–", "Nothing to plan");
+  if (jobs.blocked > 0) return figure("Gap to lower bound", "–", "Work is blocked");
   const value = makespan <= bound ? "Optimal" : percent((makespan - bound) / bound, 1);
   return figure("Gap to lower bound", value, `The bound is ${times.instant(bound)}`);
 }

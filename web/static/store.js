@@ -52,6 +52,7 @@ export class Store {
     this.#readAt = performance.now() - 1000 * present.age;
     this.running = new Track(present.running);
     this.isDown = new Track(present.down);
+    if (present.jobs.blocked > 0 && !present.planning && this.plans.length > 0) this.plans.at(-1).blocked = true;
     if (!changes) return;
     if (changes.whole) this.forecast = new Track();
     for (const [job, stage] of [...changes.dropped, ...changes.forecast]) this.forecast.remove(job, stage);

@@ -8,7 +8,8 @@ const MOST = 100;
 const SIGNS = { plan: "↻", breakdown: "✕", repair: "✓", order: "◆", cancel: "−", expedite: "↑", update: "±", strategy: "⇄" };
 
 /** What a new plan did to the finish, and how much it moved. */
-export function planCost({ makespan, before, moved }, times) {
+export function planCost({ makespan, before, moved, blocked }, times) {
+  if (blocked) return `Finish ${times.instant(makespan)} without the blocked work`;
   if (!before) return `Finish ${times.instant(makespan)}`;
   return `Finish ${times.shift(before.makespan, makespan)}, ${counted(moved, "operation")} moved`;
 }

@@ -103,6 +103,7 @@ export class WhatIf {
     this.#asked = { event, answer };
     fill(byId("outcome"), outcomeOf(answer.previews, answer.previews.find((each) => each.strategy === first), this.store));
     this.#choose(first);
+    byId("outcome").scrollIntoView({ block: "nearest" });
   }
 
   #choose(strategy) {

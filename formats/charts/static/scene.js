@@ -3,6 +3,7 @@
 import { firstWhere, Track } from "./track.js";
 
 const WORK = new Set(["done", "running", "forecast", "scheduled"]);
+const EMPTY = 60; // how far ahead a chart without work looks
 
 export class Scene {
   /**
@@ -26,9 +27,11 @@ export class Scene {
     return new Scene({ layers, jobs, orders: orders.filter((order) => order.at <= at), now: () => at, ...options });
   }
 
+  /** The end of the last work. An idle shop's clock does not count, or it would push that work out of view. */
   get end() {
-    const ends = this.layers.filter((layer) => layer.kind !== "down").map((layer) => layer.track.end);
-    return Math.max(...ends, this.previous?.end ?? 0, this.now?.() ?? 0);
+    const endOf = ({ kind, track }) => (kind === "running" && track.end > 0 ? Math.max(track.end, this.now()) : track.end);
+    const end = Math.max(...this.layers.filter((layer) => layer.kind !== "down").map(endOf), this.previous?.end ?? 0);
+    return end || (this.now?.() ?? 0) + EMPTY;
   }
 
   /** A job's operations as {bar, kind}, in the order of its stages. */

@@ -73,7 +73,7 @@ export class Viewport {
 
   /** Choose the stretch for a scene, as far as the mode leaves that open. */
   frame(scene) {
-    this.#end = (scene.end || 60) * 1.03;
+    this.#end = scene.end * 1.03;
     const sample = this.lanes.slice(0, 60).map((row) => row.machine);
     this.typicalLength = scene.typicalLength(sample, this.mode === "now" ? scene.now() : this.from + this.span / 2);
     if (this.mode === "all") {
