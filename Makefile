@@ -2,13 +2,49 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := shop scheduling formats protocols journal simulation agents api web cli
 
-.PHONY: lint types
+.PHONY: demo live test test-compose soak lint types bench system-packages
 
-# mypy finds the packages under their installed names through a link called flowshop.
-types:
-	mkdir -p .mypy && ln -sfn .. .mypy/flowshop
-	cd .mypy && ../$(BIN)/mypy --config-file ../pyproject.toml $(PACKAGES:%=-p flowshop.%)
+demo: .venv/installed
+	$(BIN)/flowshop demo
+
+live: .venv/installed
+	$(BIN)/flowshop demo --live
+
+# Kernels are compiled once beforehand, and not by each worker.
+test: .venv/installed-dev system-packages
+	$(BIN)/python -m tests.support.warm
+	$(BIN)/pytest -n auto --dist worksteal
+
+test-compose: .venv/installed-dev
+	scripts/install-system-packages.sh debootstrap
+	$(BIN)/pytest -m compose tests/compose
+
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.support.ordeal 0 10000
+	$(BIN)/pytest -m soak -s tests/live
 
 lint: types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+# mypy finds the packages under their installed names through a link called flowshop.
+types: .venv/installed-dev
+	mkdir -p .mypy && ln -sfn .. .mypy/flowshop
+	cd .mypy && ../$(BIN)/mypy --config-file ../pyproject.toml $(PACKAGES:%=-p flowshop.%)
+
+bench: .venv/installed-dev system-packages
+	for each in his agents online prosody recovery dashboard reading; do $(BIN)/python -m benchmarks.$$each || exit; done
+
+system-packages:
+	scripts/install-system-packages.sh
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed

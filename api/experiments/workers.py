@@ -12,6 +12,8 @@ from collections import deque
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
+import cloudpickle
+
 from ...scheduling import registry
 from ...scheduling.search.budget import cores
 from ...shop.errors import FlowshopError, RunError
@@ -51,8 +53,6 @@ async def carry_out_all(trials: Sequence[Trial], progress: Callable[[int, int], 
 
 def _packed(names: set[str]) -> dict[str, bytes]:
     """Users' strategies, without those that cannot leave this process, such as one that holds a lock or a socket."""
-    import cloudpickle  # type: ignore[import-untyped]
-
     packed = {}
     for name in names:
         strategy = registry.own_strategy(name)
