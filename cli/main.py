@@ -44,29 +44,29 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may not fit the terminal's encoding
-    try:
-        app(prog_name="flowshop")
-    except FlowshopError as error:
-        note(f"flowshop: {error}")
-        _leave(2 if isinstance(error, InputError) else 1)
-    except OSError as error:
-        note(f"flowshop: {error.filename or 'the system refused'}: {error.strerror or error}.")
-        _leave(1)
-    except MemoryError:
-        note("flowshop: there is not enough memory.")
-        _leave(1)
-    except SystemExit as end:
-        if isinstance(end.code, int):
-            _leave(end.code)
-        raise
-
-
-def _leave(status: int) -> None:
-    """At once: all is cleaned up by now, but a strategy's threads may still be at a plan that nobody waits for."""
+    status = exit_status(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()
+    # All is cleaned up by now, but a strategy's threads may still be at a plan that nobody waits for.
     os._exit(status)
+
+
+def exit_status(arguments: list[str]) -> int:
+    try:
+        app(arguments, prog_name="flowshop")
+    except FlowshopError as error:
+        note(f"flowshop: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except OSError as error:
+        note(f"flowshop: {error.filename or 'the system refused'}: {error.strerror or error}.")
+    except MemoryError:
+        note("flowshop: there is not enough memory.")
+    except SystemExit as end:
+        if isinstance(end.code, int):
+            return end.code
+        raise
+    return 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The commands that work on files: run, plan, check, init and demo."""
+"""The commands that work on files: run, plan, check and init."""
 
 import shlex
 from pathlib import Path

@@ -29,7 +29,8 @@ def watching(scenario: Scenario, trace: bool) -> Iterator[Watcher]:
     operations = sum(bool(time) for jobs in (scenario.jobs, *orders) for job in jobs for time in job.times)
     tracer = Tracer(scenario.shop)
     with progress_bar(not trace) as bar:
-        production, planning = bar.add_task("Producing", total=operations), bar.add_task("Planning", visible=False)
+        production = bar.add_task("Producing", total=operations)
+        planning = bar.add_task("Planning", start=False, visible=False)
         tenths_told = 0
 
         def sent(sender: str, receiver: str, message: Message) -> None:
@@ -41,11 +42,12 @@ def watching(scenario: Scenario, trace: bool) -> Iterator[Watcher]:
             if finished := sum(isinstance(fact, Operation) for fact in batch.facts):
                 bar.advance(production, finished)
             if any(isinstance(fact, Replan) for fact in batch.facts):
-                bar.reset(planning, visible=False)
+                bar.reset(planning, start=False, visible=False)
                 tenths_told = 0
 
         def thought(done: int, total: int) -> None:
             nonlocal tenths_told
+            bar.start_task(planning)
             is_long = (bar.tasks[planning].elapsed or 0) > 10
             bar.update(planning, completed=done, total=total, visible=True)
             if bar.disable and is_long and 10 * done // total > tenths_told:  # a log has no bar to look at

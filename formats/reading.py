@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from ..shop.errors import InputError
 from ..shop.model import Job, Shop
 from ..shop.scenario import Scenario
-from ..shop.validation import require_size, validate_order, validate_scenario
+from ..shop.validation import require_size
 from . import json_values as values
 from .benchmark_text import benchmark_to_json, is_benchmark
 from .exact_json import loads
@@ -36,9 +36,7 @@ def read_scenario(path: Path, hints: Hints = _NO_HINTS) -> Reading:
     if found is None:
         from .tables.reader import read_table
 
-        scenario, note = read_table(data, where, hints)
-        validate_scenario(scenario, where)
-        return Reading(scenario, note)
+        return Reading(*read_table(data, where, hints))
     document, note = found
     return Reading(scenario_from_json(_with_dates(values.mapping(document, where), hints, where), where), note)
 
@@ -50,9 +48,7 @@ def read_order(data: bytes, filename: str, shop: Shop, hints: Hints = _NO_HINTS)
     if found is None:
         from .tables.reader import read_table_order
 
-        jobs, note = read_table_order(data, filename, shop, hints)
-        validate_order(shop, jobs, filename)
-        return jobs, note
+        return read_table_order(data, filename, shop, hints)
     document, note = found
     return order_from_json(document, shop, filename), note
 
