@@ -58,6 +58,9 @@ class ClientStream(asyncio.Protocol):
         ConnectionManager()._orphan_jids.pop(self._peer, None)
         if self._address is not None:
             self._router.leave(self._address)
+        # A TLS transport holds a 256 KB buffer, which must not wait for the collector to get to these cycles.
+        self._parser.transport = None
+        del self.transport
 
     async def feed(self, stanza: Element) -> None:
         """pyjabber calls this with each stanza after the login."""
@@ -141,6 +144,11 @@ class _Negotiator(StreamNegotiator):  # type: ignore[misc]
         self._parser.restart()
         self._stage = Stage.AUTH
         self._transport.write(success_response())
+
+    async def _handle_resource_bind(self, element: Element) -> Any:
+        done = await super()._handle_resource_bind(element)
+        self._stages_handlers.clear()  # a cycle, which would keep the transport too
+        return done
 
     def _authenticated_account(self, element: Element) -> str | None:
         if element.tag != "{urn:ietf:params:xml:ns:xmpp-sasl}auth" or element.get("mechanism") != "PLAIN":
