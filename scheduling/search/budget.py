@@ -13,10 +13,13 @@ from ...shop.situation import Options
 
 _Found = TypeVar("_Found")
 
+FRUITLESS_ROUNDS = 40
+"""After so many whole rounds of annealing that find nothing better, a chain ends early."""
+
 _REPRODUCIBLE_CHAINS = 2
 _SLICES = 64
 _SLICE_SECONDS = 0.002
-_LONGEST_SLICE = 1000
+_SHORTEST_SLICE, _LONGEST_SLICE = 64, 1000
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,10 @@ class Slice:
     steps: int
     seed: int
 
-    def between(self, first: float, last: float) -> float:
-        """The value that goes from `first` to `last` by a constant factor, as temperatures do."""
-        return float(first * (last / first) ** self.progress)
+
+def geometric(first: float, last: float, progress: float) -> float:
+    """The value that goes from `first` to `last` by a constant factor, as temperatures do."""
+    return float(first * (last / first) ** progress)
 
 
 class Budget:
@@ -48,7 +52,7 @@ class Budget:
             return True
         return time.monotonic() >= self._deadline if self._iterations is None else self._iterations <= 0
 
-    def met_the_bound(self) -> None:
+    def met_the_goal(self) -> None:
         """End this chain. The others end too, unless the result must not depend on which thread is quicker."""
         if self._iterations is None:
             self._over.set()
@@ -59,10 +63,11 @@ class Budget:
         """Slices that take this share of what is left, or `enough` steps if those come to an end sooner."""
         if self._iterations is None:
             return self._timed(share * (self._deadline - time.monotonic()), enough)
-        return self._counted(min(enough, 1 + int(share * self._iterations) // iterations_a_step), iterations_a_step)
+        affordable = int(share * max(self._iterations, 0)) // iterations_a_step
+        return self._counted(min(enough, 1 + affordable), iterations_a_step)
 
     def _counted(self, total: int, iterations_a_step: int) -> Iterator[Slice]:
-        steps = min(1 + total // _SLICES, _LONGEST_SLICE)
+        steps = min(total, max(total // _SLICES, _SHORTEST_SLICE // iterations_a_step), _LONGEST_SLICE)
         for done in range(0, total, steps):
             if self.spent:
                 return

@@ -1,9 +1,12 @@
 """The search for any shop and any objective.
 
-A round has three phases, each with more freedom than the last. First the jobs keep one order, and each machine takes
-whichever is ready. Then the machines are chosen too, at the stages where they differ. At last every stage has an order
-of its own, which may keep a machine waiting.
+A round has up to three phases, each with more freedom than the last. First each stage takes whichever job is ready,
+by its order, to the machine where it ends first. Then the machines are chosen too, at the stages where they differ. At
+last every stage keeps strictly to its order, which may have a machine wait. Rounds repeat while the budget lasts.
 """
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from ...shop.ticks import NEVER
 from ..tables import hours_of, tables_of
 from ..work import Ints, Work
 from . import general_kernel
-from .budget import Budget
+from .budget import FRUITLESS_ROUNDS, Budget, geometric
 from .cost import Cost, targets_and_weights
 from .draft import UNPINNED, Draft, Mask
 from .general_kernel import Choices, Heat, Problem, Score, Timing
@@ -31,15 +34,29 @@ G = dict(
     mid=0.35,
     late=0.7,
 )
-_FRUITLESS_ROUNDS = 40
-_NO_SCORE = (NEVER, np.inf, NEVER)
+
+
+class _Phase(NamedTuple):
+    """`strict` is by stage. The phase spends a `share` of what is left on the `cooling` part of the way from 0 to 1."""
+
+    strict: Mask
+    share: float
+    cooling: tuple[float, float]
+    together: float
+
+
+@dataclass
+class _Record:
+    """The best that a chain has seen. The kernel writes into the draft."""
+
+    draft: Draft
+    score: Score = (NEVER, np.inf, NEVER)
 
 
 class GeneralSearch:
     def __init__(self, work: Work, start: Draft, frozen: Mask, goal: Cost) -> None:
         """`frozen` operations keep their machines and order in `start`. A chain ends once it does as well as `goal`."""
-        states = work.situation.jobs
-        urgency = np.array([state.expedited for state in states], np.int64)
+        urgency = np.array([state.expedited for state in work.situation.jobs], np.int64)
         targets, weights = targets_and_weights(work.situation)
         usual_weight = float(np.mean([weight for weight in weights if weight] or [1]))
         self._work, self._start, self._frozen = work, start, frozen
@@ -50,90 +67,86 @@ class GeneralSearch:
             work.times,
             work.free,
             work.transfers,
-            _listed(frozen, start.starts),
+            np.array([_machines_are_alike(work, stage) for stage in range(len(work.times))]),
+            np.pad(_by_start(frozen, start.starts), ((0, 0), (0, 1)), constant_values=-1),
             np.argsort(-urgency)[: np.count_nonzero(urgency)].copy(),
             np.array(targets, np.int64),
             np.array(weights, np.float64) / usual_weight,
             max(work.situation.finished, int(work.ended.max())),
             int(2 * self._mean_time),
         )
-        self._goal = goal.lateness / usual_weight * (1 + 1e-12), goal.makespan
-        self._distinct = np.array([_machines_differ(work, stage) for stage in range(len(work.times))])
+        # The kernel sums lateness in floats. The exact figures are compared once it is done.
+        self._goal_lateness, self._goal_makespan = goal.lateness / usual_weight * (1 + 1e-12), goal.makespan
 
     def run(self, budget: Budget) -> tuple[Score, Draft]:
         """The best plan that one chain finds, after its score."""
-        best, everywhere = Draft.empty(self._work), np.ones_like(self._distinct)
-        record, _ = self._phase(self._start, everywhere, best, _NO_SCORE, budget, 0, (0, 0), 0)
+        record, phases = _Record(Draft.empty(self._work)), self._phases()
+        self._step(self._choices(self._start, phases[-1].strict), Heat(1.0, 1.0, 0.0), 0, 0, record)
         fruitless = 0
-        while not budget.spent and fruitless < _FRUITLESS_ROUNDS and self._movable.any():
-            before = record
-            phases = [(~everywhere, G["a"], (0, G["mid"]), G["ta"]), (self._distinct, G["b"], (G["mid"], 1), G["tb"])]
-            if not self._distinct.any():
-                phases = [(~everywhere, G["b"], (0, 1), G["ta"])]
-            draft = best
-            for strict, share, cooling, together in [*phases, (everywhere, 1.0, (G["late"], 1), G["tc"])]:
-                was = record
-                record, draft = self._phase(draft, strict, best, record, budget, share, cooling, together)
-                if record < was or not fruitless:
-                    draft = best
-            fruitless = 1 if record < before else fruitless + 1
-        return record, best
+        while self._movable.any() and not budget.spent and fruitless < FRUITLESS_ROUNDS:
+            before, draft = record.score, record.draft
+            for phase in phases:
+                reached = self._anneal(draft, phase, budget, record)
+                # Once the best plan has resisted a round, it is better to follow another than to return to it.
+                draft = reached if fruitless and record.score == before else record.draft
+            fruitless = 0 if record.score < before else fruitless + 1
+        return record.score, record.draft
 
-    def _phase(
-        self,
-        draft: Draft,
-        strict: Mask,
-        best: Draft,
-        record: Score,
-        budget: Budget,
-        share: float,
-        cooling: tuple[float, float],
-        together: float,
-    ) -> tuple[Score, Draft]:
-        """Anneal from a draft, and return the best score so far and the draft at which annealing ended."""
-        timing, choices = self._blank_timing(), self._choices(draft, strict)
-        arrays = self._problem, self._tables, self._hours, choices
-        found = best.starts, best.machines
-        record = general_kernel.anneal(*arrays, Heat(1.0, 1.0, 0.0), 0, 0, timing, found, record)
-        jobs = int(self._movable.any(axis=0).sum())
-        for part in budget.phase(share, G["enough"] * jobs**2 * len(strict)) if share else ():
-            if not record[0] and record[1] <= self._goal[0] and record[2] <= self._goal[1]:
-                budget.met_the_bound()
+    def _phases(self) -> list[_Phase]:
+        differing = ~self._problem.alike
+        nowhere = np.zeros_like(differing)
+        last = _Phase(~nowhere, 1.0, (G["late"], 1.0), G["tc"])
+        if not differing.any():
+            return [_Phase(nowhere, G["b"], (0.0, 1.0), G["ta"]), last]
+        return [
+            _Phase(nowhere, G["a"], (0.0, G["mid"]), G["ta"]),
+            _Phase(differing, G["b"], (G["mid"], 1.0), G["tb"]),
+            last,
+        ]
+
+    def _anneal(self, draft: Draft, phase: _Phase, budget: Budget, record: _Record) -> Draft:
+        """The draft at which annealing from this one ends."""
+        choices, pinned = self._choices(draft, phase.strict), phase.strict & ~self._problem.alike
+        for part in budget.phase(phase.share, G["enough"] * int(choices.counts.sum() * choices.counts.max())):
+            blocked, lateness, makespan = record.score
+            if not blocked and lateness <= self._goal_lateness and makespan <= self._goal_makespan:
+                budget.met_the_goal()
                 break
-            progress = cooling[0] + (cooling[1] - cooling[0]) * part.progress
-            if record[1] > self._goal[0] or record[1] > 0:
-                heat = Heat(self._mean_time * G["sum0"] * (G["sum1"] / G["sum0"]) ** progress, G["haste"], together)
-            else:
-                heat = Heat(self._mean_time * G["mk0"] * (G["mk1"] / G["mk0"]) ** progress, 1.0, together)
-            record = general_kernel.anneal(*arrays, heat, part.steps, part.seed, timing, found, record)
+            cooled = float(np.interp(part.progress, (0, 1), phase.cooling))
+            temperatures, haste = ((G["sum0"], G["sum1"]), G["haste"]) if lateness else ((G["mk0"], G["mk1"]), 1.0)
+            heat = Heat(self._mean_time * geometric(*temperatures, cooled), haste, phase.together)
+            draft = self._step(choices, heat, part.steps, part.seed, record)
             # A pinned stage minds only each machine's own order, and neighbours in time make the better moves.
-            pinned = strict & self._distinct
-            choices.orders[pinned] = _listed(self._movable[pinned], timing.starts[pinned])[:, :-1]
-        return record, Draft(timing.starts, timing.machines)
+            choices.orders[pinned] = _by_start(self._movable[pinned], draft.starts[pinned])
+        return draft
+
+    def _step(self, choices: Choices, heat: Heat, steps: int, seed: int, record: _Record) -> Draft:
+        draft, stages = Draft.empty(self._work), len(self._work.times)
+        left = np.tile(self._work.left, (stages + 1, 1))
+        timing = Timing(draft.starts, draft.machines, left, *np.zeros((2, stages), np.int64), np.zeros(stages))
+        best = record.draft.starts, record.draft.machines
+        record.score = general_kernel.anneal(
+            self._problem, self._tables, self._hours, choices, heat, steps, seed, timing, best, record.score
+        )
+        return draft
 
     def _choices(self, draft: Draft, strict: Mask) -> Choices:
-        pins = np.where((strict & self._distinct)[:, None] & self._movable, draft.machines, UNPINNED)
+        pins = np.where((strict & ~self._problem.alike)[:, None] & self._movable, draft.machines, UNPINNED)
         pins[self._frozen] = self._start.machines[self._frozen]
         reach = np.where(strict, 1, 4 * np.diff(self._tables.first_machine) + 4)
-        reach[:1] = np.where(self._work.left.max() > self._work.situation.now, reach[:1], 1)
-        return Choices(_listed(self._movable, draft.starts)[:, :-1].copy(), self._movable.sum(axis=1), pins, reach)
-
-    def _blank_timing(self) -> Timing:
-        blank, stages = Draft.empty(self._work), len(self._work.times)
-        left = np.tile(self._work.left, (stages + 1, 1))
-        return Timing(blank.starts, blank.machines, left, *np.zeros((2, stages), np.int64), np.zeros(stages))
+        return Choices(_by_start(self._movable, draft.starts), self._movable.sum(axis=1), pins, reach)
 
 
-def _listed(chosen: Mask, starts: Ints) -> Ints:
-    """For each stage, the chosen jobs by start, and then -1 at least once."""
+def _by_start(chosen: Mask, starts: Ints) -> Ints:
+    """For each stage, the chosen jobs by start, and then -1."""
     orders = np.argsort(np.where(chosen, starts, NEVER + 1), axis=1, kind="stable")
     orders[np.arange(chosen.shape[1]) >= chosen.sum(axis=1)[:, None]] = -1
-    return np.pad(orders, ((0, 0), (0, 1)), constant_values=-1)
+    return orders
 
 
-def _machines_differ(work: Work, index: int) -> bool:
+def _machines_are_alike(work: Work, index: int) -> bool:
     shop = work.situation.shop
     stage = shop.stages[index]
     changes_over = bool(stage.changeover.default or stage.changeover.pairs)
     same_hours = len({shop.hours[machine] for machine in stage.machines}) == 1
-    return len(stage.machines) > 1 and (index in work.uneven or changes_over or not same_hours)
+    return len(stage.machines) == 1 or (same_hours and not changes_over and index not in work.uneven)

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...shop.ticks import NEVER
-from ..compiled import compiled, inlined
+from ..compiled import compiled, compiled_in_place, inlined
 from ..general_kernel import _end_with_pauses, _window
 from ..tables import Hours, Tables
 from ..work import Ints
+from .draft import Mask
 
 Floats: TypeAlias = NDArray[np.float64]
 Score: TypeAlias = tuple[int, float, int]
@@ -26,15 +27,17 @@ _LONGEST_RUN = 8
 
 
 class Problem(NamedTuple):
-    """`times`, `free` and `transfers` are those of `Work`. A job costs its weight for each tick it ends after its target.
+    """`times`, `free` and `transfers` are those of `Work`. At an `alike` stage, any machine does as well as another.
 
-    `frozen[stage]` lists the jobs that go first there, and then -1. `expedited` lists those jobs, highest first. No
-    plan ends before `floor`. `slack` is how much earlier than the last of its stage a machine gains by ending.
+    `frozen[stage]` lists the jobs that go first there, and then -1. `expedited` lists those jobs, highest first. A
+    job costs its weight for each tick that it ends after its target. No plan ends before `floor`. A machine is
+    rewarded for ending up to `slack` before the last of its stage.
     """
 
     times: Ints
     free: Ints
     transfers: Ints
+    alike: Mask
     frozen: Ints
     expedited: Ints
     targets: Ints
@@ -70,25 +73,100 @@ class Timing(NamedTuple):
 
 
 class Heat(NamedTuple):
-    """The energy is weighted lateness plus `haste` times a smoothed makespan. `together` of the moves change all stages."""
+    """The energy is the weighted lateness plus `haste` times a smoothed makespan.
+
+    A share of the moves, `together`, are made at every stage at once.
+    """
 
     temperature: float
     haste: float
     together: float
 
 
-@inlined
-def _fit(hours: Hours, machine: int, at: int, work: int, resumable: bool) -> tuple[int, int, int]:
+@compiled_in_place
+def _fit(hours: Hours, machine: int, at: int, work: int, resumable: int) -> tuple[int, int, int]:
     """The start and end of work that may begin at `at`, and when the open span of that start closes."""
-    if not resumable and work > hours.longest_shift[machine]:
-        return NEVER, NEVER, NEVER
-    start, closes = _window(hours, machine, at)
-    while not resumable and start < NEVER and start + work > closes:
-        start, closes = _window(hours, machine, closes)
-    return start, start + work if start + work <= closes else _end_with_pauses(hours, machine, start, work), closes
+    while at < NEVER and (resumable or work <= hours.longest_shift[machine]):
+        start, at = _window(hours, machine, at)
+        if start + work <= at:
+            return start, start + work, at
+        if resumable:
+            return start, _end_with_pauses(hours, machine, start, work), at
+    return NEVER, NEVER, NEVER
 
 
 @inlined
+def _best_machine(
+    tables: Tables, hours: Hours, state: Ints, stage: int, job: int, pin: int, ready: int, expedited: bool
+) -> tuple[int, int, int]:
+    """The machine, start and end, or -1 and NEVER. An expedited job takes the earliest start, others the earliest end.
+
+    `state` remembers an open span of each machine, so that most operations need no look at the hours. A machine that
+    stood idle for an expedited job is no place for one that was ready meanwhile: the agents would start that first.
+    """
+    low, high = (tables.first_machine[stage], tables.first_machine[stage + 1]) if pin < 0 else (pin, pin + 1)
+    family, unpaired = tables.job_family[job], tables.changeovers.shape[1] - 1
+    taken, start, end, least = -1, NEVER, NEVER, (NEVER, NEVER, NEVER)
+    for machine in range(low, high):
+        free, old, work = state[machine, _FREE], state[machine, _FAMILY], tables.times[tables.row[machine], job]
+        if not work:
+            continue
+        if old != family:
+            work += tables.changeovers[stage, min(old, unpaired), min(family, unpaired)]
+        begins = max(free, ready)
+        ends = begins + work
+        if begins < state[machine, _OPENS] or ends > state[machine, _CLOSES]:
+            begins, ends, closes = _fit(hours, machine, begins, work, hours.resumable[stage])
+            state[machine, _OPENS], state[machine, _CLOSES] = begins, closes
+        rank = (begins, ends, free) if expedited else (np.int64(ready < state[machine, _IDLE_UNTIL]), ends, -free)
+        if ends < NEVER and rank < least:
+            taken, start, end, least = machine, begins, ends, rank
+    return taken, start, end
+
+
+@inlined
+def _best_of_alike(state: Ints, low: int, high: int, ready: int) -> int:
+    """Of machines that differ only in when they are free: the last to be so by `ready`, or else the first after."""
+    chosen, least = low, 2 * NEVER
+    for machine in range(low, high):
+        wait = state[machine, _FREE] - ready
+        distance = NEVER + wait if wait > 0 else -wait
+        chosen, least = machine if distance < least else chosen, min(distance, least)
+    return chosen
+
+
+@inlined
+def _line_up(problem: Problem, choices: Choices, stage: int, queue: Ints) -> tuple[int, int, int]:
+    """Queue the expedited jobs, then the frozen ones, then the rest. Return where each of these groups ends."""
+    count = 0
+    for job in problem.expedited:
+        queue[count] = job
+        count += problem.times[stage, job] > 0
+    expedited = count
+    while problem.frozen[stage, count - expedited] >= 0:
+        queue[count] = problem.frozen[stage, count - expedited]
+        count += 1
+    for place in range(choices.counts[stage]):
+        queue[count + place] = choices.orders[stage, place]
+    return expedited, count, count + choices.counts[stage]
+
+
+@inlined
+def _bring_forward(queue: Ints, low: int, high: int, left: Ints, by: int) -> None:
+    """Of `queue[low:high]`, put first the first job that has left by then, or else the one that leaves soonest."""
+    chosen = low
+    for place in range(low, high):
+        if left[queue[place]] < left[queue[chosen]]:
+            chosen = place
+        if left[queue[place]] <= by:
+            break
+    job = queue[chosen]
+    while chosen > low:
+        queue[chosen], chosen = queue[chosen - 1], chosen - 1
+    queue[low] = job
+
+
+@compiled_in_place
 def _time_stage(
     problem: Problem,
     tables: Tables,
@@ -99,104 +177,43 @@ def _time_stage(
     queue: Ints,
     state: Ints,
 ) -> None:
-    """`state[machine]` remembers an open span, so that most operations need no look at the hours.
-
-    An expedited job goes as soon as it is ready by the start of the job whose turn it is. The machine that takes it
-    was idle until then, so no job that comes later in the order but could have started in that gap may follow it there.
-    """
+    """The queue has two heads. An expedited job cuts in if it is ready by the start of the job whose `turn` it is."""
     low, high, transfer = tables.first_machine[stage], tables.first_machine[stage + 1], problem.transfers[stage]
-    times, rows, families, changeovers = tables.times, tables.row, tables.job_family, tables.changeovers[stage]
-    before, left, pins = timing.left[stage], timing.left[stage + 1], choices.pins[stage]
-    starts, machines, unpaired = timing.starts[stage], timing.machines[stage], len(changeovers) - 1
+    before, left, reach = timing.left[stage], timing.left[stage + 1], choices.reach[stage]
     for machine in range(low, high):
         state[machine, _FREE], state[machine, _FAMILY] = problem.free[machine], tables.machine_family[machine]
         state[machine, _OPENS] = state[machine, _CLOSES] = state[machine, _IDLE_UNTIL] = 0
     for job in range(len(left)):
         left[job] = before[job]
-
-    # The queue holds the expedited jobs, then the frozen ones, then the rest.
-    count = 0
-    for job in problem.expedited:
-        queue[count] = job
-        count += problem.times[stage, job] > 0
-    hurried = turn = count
-    while problem.frozen[stage, count - hurried] >= 0:
-        queue[count] = problem.frozen[stage, count - hurried]
-        count += 1
-    unfrozen, reach = count, choices.reach[stage]
-    for place in range(choices.counts[stage]):
-        queue[count] = choices.orders[stage, place]
-        count += 1
-
+    expedited, frozen, count = _line_up(problem, choices, stage, queue)
+    hurried, turn, cuts_in = 0, expedited, expedited == count
     blocked = last = 0
-    cutting_in = -1
-    while turn < count or hurried:
-        if cutting_in < 0 and reach > 1 and unfrozen <= turn < count:
-            soonest, chosen = NEVER, turn
+    while hurried < expedited or turn < count:
+        if cuts_in or (reach > 1 and turn >= frozen):
+            soonest = NEVER
             for machine in range(low, high):
                 soonest = min(soonest, state[machine, _FREE])
-            for place in range(turn, min(turn + reach, count)):
-                if before[queue[place]] < before[queue[chosen]]:
-                    chosen = place
-                if before[queue[place]] + transfer <= soonest:
-                    break
-            for place in range(chosen, turn, -1):
-                queue[place], queue[place - 1] = queue[place - 1], queue[place]
-
-        taken, start, end = -1, NEVER, NEVER
-        if cutting_in >= 0 or turn < count:
-            job = queue[turn if cutting_in < 0 else cutting_in]
-            ready, family, least = before[job] + transfer, families[job], NEVER
-            first, stop = (low, high) if pins[job] < 0 else (pins[job], pins[job] + 1)
-            for machine in range(first, stop):
-                free, old, work = state[machine, _FREE], state[machine, _FAMILY], times[rows[machine], job]
-                begins = max(free, ready)
-                if not work or begins >= NEVER:
-                    continue
-                if old != family:
-                    work += changeovers[min(old, unpaired), min(family, unpaired)]
-                ends = begins + work
-                if begins < state[machine, _OPENS] or ends > state[machine, _CLOSES]:
-                    begins, ends, closes = _fit(hours, machine, begins, work, hours.resumable[stage] > 0)
-                    state[machine, _OPENS], state[machine, _CLOSES] = begins, closes
-                    if ends >= NEVER:
-                        continue
-                if cutting_in >= 0:
-                    rank, wins_tie = begins, ends < end or (ends == end and free < state[taken, _FREE])
-                else:
-                    rank = ends + (NEVER // 2 if ready < state[machine, _IDLE_UNTIL] else 0)
-                    wins_tie = begins > start or (begins == start and free > state[taken, _FREE])
-                if rank < least or (rank == least and wins_tie):
-                    taken, start, end, least = machine, begins, ends, rank
-
-        if cutting_in >= 0:
-            for place in range(cutting_in, hurried - 1):
-                queue[place] = queue[place + 1]
-            hurried, cutting_in = hurried - 1, -1
-            if taken >= 0:
-                state[taken, _IDLE_UNTIL] = start if start > state[taken, _FREE] else 0
-        else:
-            if hurried:
-                soonest = NEVER
-                for machine in range(low, high):
-                    soonest = min(soonest, state[machine, _FREE])
-                earliest = start + 1 if start < NEVER else 2 * NEVER
-                for place in range(hurried):
-                    if max(before[queue[place]] + transfer, soonest) < earliest:
-                        cutting_in, earliest = place, max(before[queue[place]] + transfer, soonest)
-                if cutting_in >= 0:
-                    continue
-            turn += 1
-            if taken >= 0:
-                state[taken, _IDLE_UNTIL] = 0
-        starts[job], machines[job], left[job] = start, taken, end
-        if taken < 0:
+            first, stop = (hurried, expedited) if cuts_in else (turn, min(turn + reach, count))
+            _bring_forward(queue, first, stop, before, soonest - transfer)
+        job = queue[hurried if cuts_in else turn]
+        pin, ready = choices.pins[stage, job], min(before[job] + transfer, NEVER)
+        if pin < 0 and problem.alike[stage] and not expedited:
+            pin = _best_of_alike(state, low, high, ready)
+        machine, start, end = _best_machine(tables, hours, state, stage, job, pin, ready, cuts_in)
+        if not cuts_in:
+            for place in range(hurried, expedited):
+                cuts_in |= before[queue[place]] + transfer <= start
+            if cuts_in:
+                continue
+        timing.starts[stage, job], timing.machines[stage, job], left[job] = start, machine, end
+        if machine < 0:
             blocked += 1
-            continue
-        state[taken, _FREE], last = end, max(last, end)
-        if family:
-            state[taken, _FAMILY] = family
-
+        else:
+            state[machine, _IDLE_UNTIL] = start if cuts_in and start > state[machine, _FREE] else 0
+            state[machine, _FREE], last = end, max(last, end)
+            state[machine, _FAMILY] = tables.job_family[job] or state[machine, _FAMILY]
+        hurried, turn = hurried + cuts_in, turn + 1 - cuts_in
+        cuts_in = turn == count
     early = 0.0
     for machine in range(low, high):
         early += max(0, min(last - state[machine, _FREE], problem.slack))
@@ -247,7 +264,7 @@ def _move(tables: Tables, choices: Choices, stage: int, job: int, other: int, si
         order[place], order[place + step] = order[place + step], job
 
 
-@inlined
+@compiled_in_place
 def _change(tables: Tables, choices: Choices, stage: int, low: int, high: int, run: Ints) -> None:
     """Choose a move by this stage's order, and make it at the stages from `low` up to `high`.
 
@@ -282,7 +299,7 @@ def _change(tables: Tables, choices: Choices, stage: int, low: int, high: int, r
             _move(tables, choices, changed, run[index], run[index - 1] if index else other, 1 if index else side)
 
 
-@inlined
+@compiled_in_place
 def _copy_rows(source: Ints, target: Ints, low: int, high: int) -> None:
     for row in range(low, high):
         for column in range(source.shape[1]):

@@ -13,7 +13,7 @@ from ...shop.situation import Situation
 from ...shop.ticks import NEVER, Time
 from ..work import Ints, Work
 from . import exchange_kernel, two_ended_kernel
-from .budget import Budget
+from .budget import FRUITLESS_ROUNDS, Budget, geometric
 from .draft import Draft, Mask
 from .exchange_kernel import Lengths, Lists, Paths
 from .lanes import BLOCK, LANES, rows
@@ -38,7 +38,6 @@ P = dict(
     enough=100,
     xen=2,
 )
-_FRUITLESS_ROUNDS = 40
 _WIDEST_EXPONENT = 1200
 """Path weights are floats, which reach from exp(-708) to exp(709)."""
 _ITERATIONS_A_SWEEP = 16
@@ -78,8 +77,8 @@ class PlainSearch:
             if makespan < shortest:
                 shortest, best, fruitless = makespan, lists, 0
             if shortest <= self._shop.bound:
-                budget.met_the_bound()
-            if budget.spent or fruitless == _FRUITLESS_ROUNDS:
+                budget.met_the_goal()
+            if budget.spent or fruitless == FRUITLESS_ROUNDS:
                 break
         return shortest, self._draft(best)
 
@@ -99,7 +98,10 @@ class PlainSearch:
         best, shortest = sequence.copy(), NEVER
         scale = self._mean_time * 2**shop.job_bits
         for part in budget.phase(P["share"], P["enough"] * jobs**2):
-            temperature, blur = scale * part.between(P["T0"], P["T1"]), scale * part.between(P["b0"], P["b1"])
+            temperature, blur = (
+                scale * geometric(P["T0"], P["T1"], part.progress),
+                scale * geometric(P["b0"], P["b1"], part.progress),
+            )
             heat = Heat(
                 temperature, blur, P["s0"] + (P["s1"] - P["s0"]) * part.progress, P["cross"], P["near"], P["bias"]
             )
@@ -137,8 +139,11 @@ class PlainSearch:
         for part in budget.phase(1.0, P["xen"] * len(shop.jobs) ** 2, _ITERATIONS_A_SWEEP):
             if shortest <= shop.bound:
                 break
-            blur = max(self._mean_time * part.between(P["xb0"], P["xb1"]), shortest / _WIDEST_EXPONENT)
-            paths, tolerances = _paths_of(shop, shortest, blur), draws ** -part.between(P["k0"], P["k1"]) - 1
+            blur = max(self._mean_time * geometric(P["xb0"], P["xb1"], part.progress), shortest / _WIDEST_EXPONENT)
+            paths, tolerances = (
+                _paths_of(shop, shortest, blur),
+                draws ** -geometric(P["k0"], P["k1"], part.progress) - 1,
+            )
             shortest = exchange_kernel.anneal(
                 self._lengths, paths, lists, tolerances, part.steps, part.seed, best, shortest
             )

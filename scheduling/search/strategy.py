@@ -15,9 +15,9 @@ from ...shop.ticks import NEVER
 from .. import rules
 from ..forecast import forecast
 from ..his import his_sequence
-from ..work import Work, work_of
+from ..work import work_of
 from . import plain
-from .budget import Budget, run_chains
+from .budget import run_chains
 from .continuing import continued, frozen_within, holding, keeps
 from .cost import Cost, cost_of, least_cost
 from .draft import Draft, Mask, draft_of, priorities_of
