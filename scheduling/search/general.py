@@ -123,7 +123,8 @@ class GeneralSearch:
     def _step(self, choices: Choices, heat: Heat, steps: int, seed: int, record: _Record) -> Draft:
         draft, stages = Draft.empty(self._work), len(self._work.times)
         left = np.tile(self._work.left, (stages + 1, 1))
-        timing = Timing(draft.starts, draft.machines, left, *np.zeros((2, stages), np.int64), np.zeros(stages))
+        blocked, ends = np.zeros((2, stages), np.int64)
+        timing = Timing(draft.starts, draft.machines, left, blocked, ends, np.zeros(stages))
         best = record.draft.starts, record.draft.machines
         record.score = general_kernel.anneal(
             self._problem, self._tables, self._hours, choices, heat, steps, seed, timing, best, record.score
