@@ -114,6 +114,10 @@ class _Listen(OneShotBehaviour):  # type: ignore[misc]
 
 
 class _StayConnected(OneShotBehaviour):  # type: ignore[misc]
+    def match(self, message: Message) -> bool:
+        """A behaviour without a template gets every message, and this one would never take them out."""
+        return False
+
     async def run(self) -> None:
         try:
             while True:

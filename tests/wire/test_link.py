@@ -25,6 +25,7 @@ async def test_messages_arrive_in_order_with_their_sender_and_metadata(endpoint,
             job.post("machine-cut-1", "request", "fipa-request", f"[{number}]")
         for number in range(50):
             assert await machine.next() == ("job-1", "request", "fipa-request", f"[{number}]")
+        assert not any(behaviour.mailbox_size() for behaviour in machine.behaviours)
     assert not caplog.records
 
 
