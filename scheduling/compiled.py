@@ -1,6 +1,7 @@
 """How a function becomes a kernel.
 
-Numba's cache notices an edit to a kernel's own file only. So a kernel calls no kernel of another file.
+Numba's cache notices an edit to a kernel's own file only. After editing a part that another file inlines, delete
+`__pycache__`.
 """
 
 from collections.abc import Callable

@@ -74,7 +74,7 @@ def _first_ending_after(closed: Ints, low: int, high: int, at: int) -> int:
 
 
 @inlined
-def _window(hours: Hours, machine: int, at: int) -> tuple[int, int]:
+def window(hours: Hours, machine: int, at: int) -> tuple[int, int]:
     """The first of `OpenHours.windows(at)`."""
     closed = hours.closed
     first, weekly, stop = hours.parts[machine, 0], hours.parts[machine, 1], hours.parts[machine, 2]
@@ -95,9 +95,9 @@ def _window(hours: Hours, machine: int, at: int) -> tuple[int, int]:
 
 
 @inlined
-def _end_with_pauses(hours: Hours, machine: int, at: int, work: int) -> int:
+def end_with_pauses(hours: Hours, machine: int, at: int, work: int) -> int:
     while at < NEVER:
-        opens, at = _window(hours, machine, at)
+        opens, at = window(hours, machine, at)
         if opens + work <= at:
             return opens + work
         work -= at - opens
@@ -161,7 +161,7 @@ def _wake_up(hours: Hours, machines: Ints, first: int, places: int, now: int) ->
         machines[place, _IDLE] = False
         if machines[place, _WAKE] <= now:
             if machines[place, _CLOSES] <= now:
-                machines[place, _OPENS], machines[place, _CLOSES] = _window(hours, first + place, now)
+                machines[place, _OPENS], machines[place, _CLOSES] = window(hours, first + place, now)
             machines[place, _IDLE] = machines[place, _OPENS] <= now
             machines[place, _WAKE] = NEVER if machines[place, _IDLE] else machines[place, _OPENS]
             idle += machines[place, _IDLE]
@@ -193,7 +193,7 @@ def _ask(
                 if work <= hours.longest_shift[uintp(first + place)]:
                     machines[place, _WAKE] = machines[place, _CLOSES]
                 continue
-            end = _end_with_pauses(hours, first + place, now, work)
+            end = end_with_pauses(hours, first + place, now, work)
         if end < best_end or (end == best_end and free < best_free):
             best, best_end, best_free, best_changeover = place, end, free, changeover
     if best < 0:

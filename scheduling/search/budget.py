@@ -6,8 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...shop.situation import Options
 
@@ -22,8 +21,7 @@ _SLICE_SECONDS = 0.002
 _SHORTEST_SLICE, _LONGEST_SLICE = 64, 1000
 
 
-@dataclass(frozen=True)
-class Slice:
+class Slice(NamedTuple):
     """One call of a kernel. `progress` goes from 0 to 1 over a phase."""
 
     progress: float
@@ -31,16 +29,10 @@ class Slice:
     seed: int
 
 
-def geometric(first: float, last: float, progress: float) -> float:
-    """The value that goes from `first` to `last` by a constant factor, as temperatures do."""
-    return float(first * (last / first) ** progress)
-
-
 class Budget:
     """What one chain, an independent search on one thread, may still spend."""
 
     def __init__(self, options: Options, chain: int, deadline: float, over: threading.Event) -> None:
-        self.chain = chain
         self.random = random.Random(f"{options.seed}/{chain}")
         self._iterations = options.iterations
         self._deadline = deadline

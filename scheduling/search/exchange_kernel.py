@@ -20,6 +20,8 @@ from ..work import Ints
 
 Weights: TypeAlias = NDArray[np.float64]
 
+TOLERANCES = 1024
+
 _NONE, _A1, _A2, _A3, _B1, _B2, _B3 = range(7)
 _EXCHANGES = np.array(
     [  # Of the next three jobs on machines A and B: two to put first on A, and where its list goes on; the same for B.
@@ -169,7 +171,7 @@ def _sweep_stage(shop: Lengths, paths: Paths, lists: Lists, stage: int, sums: We
                 following[job], rest = rest, job
         ahead[place] = rest
 
-    dice = np.uint64(np.random.random() * 2**53)
+    dice = np.uint64(np.random.random() * 2**53)  # Knuth's congruential generator is far cheaper than NumPy's
     while True:
         a = count
         for place in range(count):
@@ -189,7 +191,7 @@ def _sweep_stage(shop: Lengths, paths: Paths, lists: Lists, stage: int, sums: We
                 passed[a] * sums[ahead[a], 0] + sums[ahead[a], 1] + passed[b] * sums[ahead[b], 0] + sums[ahead[b], 1]
             )
             rise = price(a, a1, a2, a3) + price(b, b1, b2, b3) - before
-            if rise < total * tolerances[np.int64(dice >> np.uint64(40)) & 1023]:
+            if rise < total * tolerances[np.int64(dice >> np.uint64(40)) & (TOLERANCES - 1)]:
                 total += rise
                 relink(a, a1, a2, a3)
                 relink(b, b1, b2, b3)
@@ -209,7 +211,7 @@ def anneal(
 ) -> int:
     """Sweep to the last stage and back, so many times. Lists that beat `shortest` go into `best`; return the least.
 
-    An exchange is accepted if it raises the sum of all paths by less than a share drawn from the 1,024 `tolerances`.
+    An exchange is accepted if it raises the sum of all paths by less than a share drawn from the `tolerances`.
     """
     np.random.seed(seed)
     stages, jobs = shop.times.shape

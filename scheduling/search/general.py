@@ -14,35 +14,32 @@ from ...shop.ticks import NEVER
 from ..tables import hours_of, tables_of
 from ..work import Ints, Work
 from . import general_kernel
-from .budget import FRUITLESS_ROUNDS, Budget, geometric
+from .budget import FRUITLESS_ROUNDS, Budget
 from .cost import Cost, targets_and_weights
 from .draft import UNPINNED, Draft, Mask
 from .general_kernel import Choices, Heat, Problem, Score, Timing
+from .ramp import Ramp
 
-G = dict(
-    sum0=0.5,
-    sum1=0.01,
-    mk0=0.05,
-    mk1=0.003,
-    haste=0.02,
-    a=0.3,
-    b=0.7,
-    enough=100,
-    tb=0.5,
-    tc=0.3,
-    ta=0.9,
-    mid=0.35,
-    late=0.7,
-)
+_STEPS_A_MOVE = 100
+"""For each pair of an operation and a place for it. A slower cooling gains less than another round would."""
+_LATENESS_TEMPERATURE, _MAKESPAN_TEMPERATURE = Ramp(0.5, 0.01), Ramp(0.05, 0.003)
+"""In mean operation times. The second holds once no job is late."""
+_HASTE_WHILE_LATE = 0.02
+_REACH_A_MACHINE = 4
 
 
 class _Phase(NamedTuple):
-    """`strict` is by stage. The phase spends a `share` of what is left on the `cooling` part of the way from 0 to 1."""
+    """A phase spends a `share` of what is left on the `cooling` part of the way from 0 to 1. See `Heat.together`."""
 
-    strict: Mask
     share: float
     cooling: tuple[float, float]
     together: float
+
+
+_ORDERS_ALONE = _Phase(share=0.7, cooling=(0.0, 1.0), together=0.9)
+_ORDERS_FIRST = _Phase(share=0.3, cooling=(0.0, 0.35), together=0.9)
+_MACHINES_TOO = _Phase(share=0.7, cooling=(0.35, 1.0), together=0.5)
+_WAITING_TOO = _Phase(share=1.0, cooling=(0.7, 1.0), together=0.3)
 
 
 @dataclass
@@ -80,42 +77,41 @@ class GeneralSearch:
 
     def run(self, budget: Budget) -> tuple[Score, Draft]:
         """The best plan that one chain finds, after its score."""
-        record, phases = _Record(Draft.empty(self._work)), self._phases()
-        self._step(self._choices(self._start, phases[-1].strict), Heat(1.0, 1.0, 0.0), 0, 0, record)
+        record, everywhere = _Record(Draft.empty(self._work)), np.ones_like(self._problem.alike)
+        self._step(self._choices(self._start, everywhere), Heat(1.0, 1.0, 0.0), 0, 0, record)
         fruitless = 0
         while self._movable.any() and not budget.spent and fruitless < FRUITLESS_ROUNDS:
             before, draft = record.score, record.draft
-            for phase in phases:
-                reached = self._anneal(draft, phase, budget, record)
+            for phase, strict in self._phases():
+                reached = self._anneal(draft, phase, strict, budget, record)
                 # Once the best plan has resisted a round, it is better to follow another than to return to it.
                 draft = reached if fruitless and record.score == before else record.draft
             fruitless = 0 if record.score < before else fruitless + 1
         return record.score, record.draft
 
-    def _phases(self) -> list[_Phase]:
+    def _phases(self) -> list[tuple[_Phase, Mask]]:
+        """Each with the stages that keep strictly to their order."""
         differing = ~self._problem.alike
         nowhere = np.zeros_like(differing)
-        last = _Phase(~nowhere, 1.0, (G["late"], 1.0), G["tc"])
-        if not differing.any():
-            return [_Phase(nowhere, G["b"], (0.0, 1.0), G["ta"]), last]
-        return [
-            _Phase(nowhere, G["a"], (0.0, G["mid"]), G["ta"]),
-            _Phase(differing, G["b"], (G["mid"], 1.0), G["tb"]),
-            last,
-        ]
+        if differing.any():
+            return [(_ORDERS_FIRST, nowhere), (_MACHINES_TOO, differing), (_WAITING_TOO, ~nowhere)]
+        return [(_ORDERS_ALONE, nowhere), (_WAITING_TOO, ~nowhere)]
 
-    def _anneal(self, draft: Draft, phase: _Phase, budget: Budget, record: _Record) -> Draft:
+    def _anneal(self, draft: Draft, phase: _Phase, strict: Mask, budget: Budget, record: _Record) -> Draft:
         """The draft at which annealing from this one ends."""
-        choices, pinned = self._choices(draft, phase.strict), phase.strict & ~self._problem.alike
-        for part in budget.phase(phase.share, G["enough"] * int(choices.counts.sum() * choices.counts.max())):
+        choices, pinned = self._choices(draft, strict), strict & ~self._problem.alike
+        moves = int(choices.counts.sum() * choices.counts.max())
+        for progress, steps, seed in budget.phase(phase.share, _STEPS_A_MOVE * moves):
             blocked, lateness, makespan = record.score
             if not blocked and lateness <= self._goal_lateness and makespan <= self._goal_makespan:
                 budget.met_the_goal()
                 break
-            cooled = float(np.interp(part.progress, (0, 1), phase.cooling))
-            temperatures, haste = ((G["sum0"], G["sum1"]), G["haste"]) if lateness else ((G["mk0"], G["mk1"]), 1.0)
-            heat = Heat(self._mean_time * geometric(*temperatures, cooled), haste, phase.together)
-            draft = self._step(choices, heat, part.steps, part.seed, record)
+            cooled = float(np.interp(progress, (0, 1), phase.cooling))
+            temperature, haste = (
+                (_LATENESS_TEMPERATURE, _HASTE_WHILE_LATE) if lateness else (_MAKESPAN_TEMPERATURE, 1.0)
+            )
+            heat = Heat(self._mean_time * temperature.at(cooled), haste, phase.together)
+            draft = self._step(choices, heat, steps, seed, record)
             # A pinned stage minds only each machine's own order, and neighbours in time make the better moves.
             choices.orders[pinned] = _by_start(self._movable[pinned], draft.starts[pinned])
         return draft
@@ -134,7 +130,7 @@ class GeneralSearch:
     def _choices(self, draft: Draft, strict: Mask) -> Choices:
         pins = np.where((strict & ~self._problem.alike)[:, None] & self._movable, draft.machines, UNPINNED)
         pins[self._frozen] = self._start.machines[self._frozen]
-        reach = np.where(strict, 1, 4 * np.diff(self._tables.first_machine) + 4)
+        reach = np.where(strict, 1, _REACH_A_MACHINE * (np.diff(self._tables.first_machine) + 1))
         return Choices(_by_start(self._movable, draft.starts), self._movable.sum(axis=1), pins, reach)
 
 

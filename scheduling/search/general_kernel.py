@@ -8,11 +8,12 @@ they stay unpinned, so they are fitted in where the agents would let them in.
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numba import intp
 from numpy.typing import NDArray
 
 from ...shop.ticks import NEVER
 from ..compiled import compiled, compiled_in_place, inlined
-from ..general_kernel import _end_with_pauses, _window
+from ..general_kernel import end_with_pauses, window
 from ..tables import Hours, Tables
 from ..work import Ints
 from .draft import Mask
@@ -22,8 +23,16 @@ Score: TypeAlias = tuple[int, float, int]
 """Blocked operations, weighted lateness, and makespan."""
 
 _FREE, _FAMILY, _OPENS, _CLOSES, _IDLE_UNTIL = range(5)
+_KINDS_OF_MOVE = 16
+"""One changes only a machine. The others are shared evenly among before, after, and in place of another job."""
 _NEAR = 12
+_NEARBY_MOVES = 0.7
+"""The share of moves that reach no further than _NEAR places."""
+_FAMILY_MOVES = 0.3
+"""The share of moves that take a job to its kin, and also the share that take its kin along."""
 _LONGEST_RUN = 8
+_PULL_OF_EVERY_STAGE = 0.25
+"""How much of the smoothed makespan is the mean of the stages' spans, rather than the longest."""
 
 
 class Problem(NamedTuple):
@@ -87,11 +96,11 @@ class Heat(NamedTuple):
 def _fit(hours: Hours, machine: int, at: int, work: int, resumable: int) -> tuple[int, int, int]:
     """The start and end of work that may begin at `at`, and when the open span of that start closes."""
     while at < NEVER and (resumable or work <= hours.longest_shift[machine]):
-        start, at = _window(hours, machine, at)
+        start, at = window(hours, machine, at)
         if start + work <= at:
             return start, start + work, at
         if resumable:
-            return start, _end_with_pauses(hours, machine, start, work), at
+            return start, end_with_pauses(hours, machine, start, work), at
     return NEVER, NEVER, NEVER
 
 
@@ -118,7 +127,7 @@ def _best_machine(
         if begins < state[machine, _OPENS] or ends > state[machine, _CLOSES]:
             begins, ends, closes = _fit(hours, machine, begins, work, hours.resumable[stage])
             state[machine, _OPENS], state[machine, _CLOSES] = begins, closes
-        rank = (begins, ends, free) if expedited else (np.int64(ready < state[machine, _IDLE_UNTIL]), ends, -free)
+        rank = (begins, ends, free) if expedited else (intp(ready < state[machine, _IDLE_UNTIL]), ends, -free)
         if ends < NEVER and rank < least:
             taken, start, end, least = machine, begins, ends, rank
     return taken, start, end
@@ -233,7 +242,7 @@ def _score(problem: Problem, timing: Timing) -> tuple[int, float, int, float]:
         end = timing.left[stages, job]
         if end < NEVER:
             lateness += problem.weights[job] * max(0, end - problem.targets[job])
-    return blocked, lateness, makespan, 0.75 * longest + 0.25 * total / stages
+    return blocked, lateness, makespan, longest + _PULL_OF_EVERY_STAGE * (total / stages - longest)
 
 
 @inlined
@@ -271,14 +280,14 @@ def _change(tables: Tables, choices: Choices, stage: int, low: int, high: int, r
     Where there are families, it often takes a job to its kin, or takes along those of its kin that follow it.
     """
     order, pins, count, families = choices.orders[stage], choices.pins[stage], choices.counts[stage], tables.job_family
-    source, kind = _draw(count), _draw(np.int64(16))
+    source, kind = _draw(count), _draw(intp(_KINDS_OF_MOVE))
     job = order[source]
     if pins[job] >= 0 and (kind == 0 or count == 1):
         pins[job] = tables.first_machine[stage] + _draw(tables.first_machine[stage + 1] - tables.first_machine[stage])
         return
-    near = min(count, 2 * _NEAR + 1) if np.random.random() < 0.7 else count
+    near = min(count, 2 * _NEAR + 1) if np.random.random() < _NEARBY_MOVES else count
     target = max(0, min(source - near // 2, count - near)) + _draw(near)
-    if families[job] and np.random.random() < 0.3:
+    if families[job] and np.random.random() < _FAMILY_MOVES:
         for _ in range(4 * _NEAR):
             if target != source and families[order[target]] == families[job]:
                 break
@@ -287,7 +296,7 @@ def _change(tables: Tables, choices: Choices, stage: int, low: int, high: int, r
         target = (source + 1) % count
     other, side, length = order[target], kind % 3 - 1, 1
     run[0] = job
-    if side and families[job] and np.random.random() < 0.3:
+    if side and families[job] and np.random.random() < _FAMILY_MOVES:
         for place in range(source + 1, count):
             if pins[order[place]] == pins[job]:
                 if length == len(run) or place == target or families[order[place]] != families[job]:
@@ -329,7 +338,7 @@ def anneal(
     queue, run = np.zeros(jobs + 1, np.int64), np.zeros(_LONGEST_RUN, np.int64)
     state = np.zeros((len(problem.free), 5), np.int64)
     orders, pins = np.zeros((stages, jobs), np.int64), np.zeros((stages, jobs), np.int64)
-    zero = np.int64(0)
+    zero = intp(0)  # a literal would have each callee compiled once more
     _copy_rows(choices.orders, orders, zero, stages)
     _copy_rows(choices.pins, pins, zero, stages)
     stale, blocked, energy = zero, NEVER, np.inf

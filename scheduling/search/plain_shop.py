@@ -1,6 +1,7 @@
 """The work of a shop whose machines are alike and never close, in numbers small enough for 32-bit lanes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class PlainShop:
     job_bits: int
     bound: int
 
-    @property
+    @cached_property
     def mean_time(self) -> float:
         return float(self.times[self.times > 0].mean())
 

@@ -1,30 +1,28 @@
-"""The `search` strategy: start from the best plan at hand, improve it on every core, and then move as little as it can."""
+"""The `search` strategy: start from the best plan at hand, improve it on every core, then move as little as it can."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
-from ...shop.model import Job, Objective, Shop, Stage
-from ...shop.opening import opening
 from ...shop.situation import Options, Priorities, Situation
 from ...shop.ticks import NEVER
-from .. import rules
+from .. import his, rules
+from ..effort import expected_seconds
 from ..forecast import forecast
-from ..his import his_sequence
 from ..work import work_of
 from . import plain
-from .budget import run_chains
+from .budget import Budget, run_chains
 from .continuing import continued, frozen_within, holding, keeps
 from .cost import Cost, cost_of, least_cost
 from .draft import Draft, Mask, draft_of, priorities_of
+from .general import GeneralSearch
+from .rehearsal import rehearse
 
 _HIS_SHARE = 0.1
-_HIS_STEPS_A_SECOND = 3e8
-"""HIS takes about jobs ** 3 * stages steps. It is not even begun if that cannot fit its share."""
 _STEADYING_SHARE = 0.1
 _STEADYING_TRIALS = 4
 
@@ -40,25 +38,25 @@ class _Candidate:
 
 
 def search(situation: Situation, options: Options) -> tuple[Priorities, bool]:
-    """The best priorities found, and whether they are proven optimal."""
-    warm(situation, options)
+    """The best priorities found, and whether they are proven optimal. Call `warm` first."""
     return _Search(situation, options).run()
 
 
-def warm(situation: Situation | None = None, options: Options | None = None) -> None:
+def warm(situation: Situation, options: Options) -> None:
     """Load or compile the kernels that this search will need, so that no plan's seconds are spent on that."""
-    _warm(
-        "makespan" if not situation or not options or (plain.suits(situation) and not options.freeze) else "flow-time"
-    )
+    is_plain = plain.suits(situation)
+    if _seconds_for_his(situation, options):
+        his.warm(situation)
+    if is_plain:
+        rehearse(plain=True)
+    if options.freeze or not is_plain:
+        rehearse(plain=False)
 
 
-@cache
-def _warm(objective: Objective) -> None:
-    """Search a shop that no first guess can be proven optimal in. Only the makespan has the plain kernels."""
-    times = [(2, 7, 3), (6, 2, 5), (4, 5, 7), (7, 3, 2)]
-    shop = Shop(tuple(Stage(name, (name,)) for name in "abc"), objective=objective)
-    _Search(opening(shop, [Job(str(each), each) for each in times]), Options(iterations=64)).run()
-    _warm("makespan") if objective != "makespan" else None
+def _seconds_for_his(situation: Situation, options: Options) -> float:
+    """0 if it cannot be expected to end within its share."""
+    seconds = _HIS_SHARE * (options if options.iterations is None else Options()).seconds
+    return seconds if expected_seconds(situation) <= seconds else 0
 
 
 class _Search:
@@ -96,32 +94,33 @@ class _Search:
             return
         if situation.shop.objective != "makespan":
             yield rules.ranked(situation, rules.RULES["edd" if situation.shop.objective == "tardiness" else "ltwf"])
-        timed = self._options.iterations is None
-        seconds = _HIS_SHARE * (self._options.seconds if timed else Options().seconds)
-        unstarted = sum(state.started is None for state in situation.jobs)
-        if unstarted**2 * len(situation.jobs) * len(work.times) <= seconds * _HIS_STEPS_A_SECOND:
-            sequence = his_sequence(situation, deadline=time.monotonic() + seconds if timed else None)
-            if sequence:
+        if seconds := _seconds_for_his(situation, self._options):
+            deadline = time.monotonic() + seconds if self._options.iterations is None else None
+            if sequence := his.his_sequence(situation, deadline=deadline):
                 yield Priorities(sequence)
 
     def _improved(self, start: _Candidate, frozen: Mask, goal: Cost, share: float) -> _Candidate:
         """Search for this share of what is left, or until the goal is met."""
         work, options = self._work, self._options
-        is_plain = plain.suits(work.situation)
-        if not (work.sure_times if is_plain else work.times)[~frozen].any():
+        chain = self._chain(start, frozen, goal)
+        if chain is None:
             return start
-        if is_plain and plain.can_set_aside(work, frozen):
-            chain = plain.PlainSearch(work, start.draft, frozen, goal.makespan, start.cost.makespan).run
-        else:
-            from .general import GeneralSearch
-
-            chain = GeneralSearch(work, start.draft, frozen, goal).run
         if options.iterations is not None:
             options = replace(options, iterations=int(share * options.iterations))
         deadline = time.monotonic() + share * (self._seconds_left() - 2 * self._judging_seconds)
         _, draft = min(run_chains(chain, options, deadline), key=lambda found: found[0])
         found = self._judged(priorities_of(work, draft))
         return found if keeps(work, found.draft, self._old, self._frozen) else start
+
+    def _chain(self, start: _Candidate, frozen: Mask, goal: Cost) -> Callable[[Budget], tuple[Any, Draft]] | None:
+        """The quickest search that suits, or None if nothing may move. It scores its drafts in a way of its own."""
+        work = self._work
+        is_plain = plain.suits(work.situation)
+        if not (work.sure_times if is_plain else work.times)[~frozen].any():
+            return None
+        if is_plain and plain.can_set_aside(work, frozen):
+            return plain.PlainSearch(work, start.draft, frozen, goal, start.cost.makespan).run
+        return GeneralSearch(work, start.draft, frozen, goal).run
 
     def _steadied(self, best: _Candidate, steadiest: _Candidate) -> _Candidate:
         """Look for as good a plan that leaves the steadiest one's beginning alone, as much of it as halving finds."""

@@ -12,13 +12,19 @@ key is the end of its last job; one that has had none has every bit of `Line.job
 from typing import NamedTuple
 
 import numpy as np
+from numba import intp
 from numpy.typing import NDArray
 
 from ..compiled import compiled, compiled_in_place, inlined
+from ..lanes import LANES, Rows, Vector, greater, lesser, load, spread, store, where
 from ..work import Ints
-from .lanes import LANES, Rows, greater, lesser, load, look_up, masked, plus, spread, store, where_equal
+from .picking import pick
 
 _NEAR = 8
+_NEARBY_CHANGES = 0.5
+"""The share of changes that reach no further than _NEAR places."""
+_CROSSING_STEPS = 0.3
+"""The share of steps whose changes may cross the cut, and so need both halves timed."""
 _HOPELESS = 8.0
 """So many temperatures uphill, a change is accepted once in 3,000 times."""
 
@@ -61,15 +67,11 @@ class Heat(NamedTuple):
     temperature: float
     blur: float
     sharpness: float
-    crossing: float
-    nearby: float
-    bias: float
 
 
 @inlined
-def _replace_least(keys: Rows, low: int, high: int, new: Rows, row: int) -> None:
-    """Drop the first of the sorted `keys[low:high]`, and sort `new[row]` in."""
-    key = load(new, row)
+def _replace_least(keys: Rows, low: int, high: int, key: Vector) -> None:
+    """Drop the first of the sorted `keys[low:high]`, and sort this one in."""
     for index in range(low + 1, high):
         other = load(keys, index)
         store(keys, index - 1, lesser(other, key))
@@ -89,28 +91,24 @@ def pass_stage(line: Line, bench: Bench, stage: int, jobs: int, backwards: bool)
     machines = bench.tails if backwards else bench.heads
     low, high, first = line.first_machine[stage], line.first_machine[stage + 1], len(sorter)
     count = high - low
-    job_mask, time_mask, latest = spread(line.job_mask), spread(~line.job_mask), spread(line.latest)
-    before, after = spread(line.transfers[stage] * (not backwards)), spread(line.transfers[stage] * backwards)
+    job_mask, latest = line.job_mask, line.latest
+    before, after = line.transfers[stage] * (not backwards), line.transfers[stage] * backwards
     for machine in range(low, high):
-        store(machines, machine, spread(line.free[machine] * (not backwards) | line.job_mask))
-        store(sorter, machine - low, spread(-1))
+        store(machines, machine, line.free[machine] * (not backwards) | job_mask)
+        store(sorter, machine - low, -1)
     for row in range(first, first + jobs):
         key, earliest = load(stream, row), load(machines, low)
-        job = masked(key, job_mask)
-        time = look_up(times, stage, job)
-        end = plus(masked(lesser(greater(plus(key, before), earliest), latest), time_mask), time)
+        job = key & job_mask
+        time = pick(times, stage, job)
+        end = (lesser(greater(key + before, earliest), latest) & ~job_mask) + time
         if regular:
             store(stream, row - count, earliest)
         else:
+            skips = time == job
             store(stream, row - count, load(sorter, 0))
-            store(stream, row, where_equal(time, job, key, plus(end, after)))
-            _replace_least(sorter, 0, count, stream, row)
-            end = where_equal(time, job, earliest, end)
-        for machine in range(low + 1, high):
-            other = load(machines, machine)
-            store(machines, machine - 1, lesser(other, end))
-            end = greater(other, end)
-        store(machines, high - 1, end)
+            _replace_least(sorter, intp(0), count, where(skips, key, end + after))
+            end = where(skips, earliest, end)
+        _replace_least(machines, low, high, end)
     for place in range(count):
         store(stream, first + jobs - count + place, load(machines, low + place) if regular else load(sorter, place))
 
@@ -120,35 +118,32 @@ def _flow(line: Line, bench: Bench, cut: int, backwards: bool) -> None:
     """Take one half of the trials through every stage."""
     stream, first, stages, total = bench.stream, len(bench.sorter), len(line.regular), len(bench.trials)
     jobs = total - cut if backwards else cut
-    job_mask = spread(line.job_mask)
     for place in range(jobs):
-        key = masked(load(bench.trials, total - 1 - place), job_mask) if backwards else load(bench.trials, place)
+        key = load(bench.trials, total - 1 - place) & line.job_mask if backwards else load(bench.trials, place)
         store(stream, first + place, key)
     for step in range(stages):
         pass_stage(line, bench, stages - 1 - step if backwards else step, jobs, backwards)
     if backwards:
-        longest = spread(0)
+        longest = spread(0, stream)
         for row in range(first, first + jobs):
             key = load(stream, row)
-            left = look_up(line.times, stages, masked(key, job_mask))
-            longest = greater(longest, plus(masked(key, spread(~line.job_mask)), left))
+            longest = greater(longest, (key & ~line.job_mask) + pick(line.times, stages, key & line.job_mask))
         store(bench.tails, len(bench.heads), longest)
 
 
 @inlined
 def _join(line: Line, bench: Bench, spans: Rows) -> None:
     """Fill `spans` with each machine's head and tail together, then the longest release, then the makespan."""
-    machines = len(bench.heads)
-    job_mask, time_mask = spread(line.job_mask), spread(~line.job_mask)
-    makespan = masked(load(bench.tails, machines), time_mask)
+    machines, job_mask = len(bench.heads), line.job_mask
+    makespan = load(bench.tails, machines) & ~job_mask
     store(spans, machines, makespan)
     for stage in range(len(line.regular)):
         low, high = line.first_machine[stage], line.first_machine[stage + 1]
         for machine in range(low, high):
             head, tail = load(bench.heads, machine), load(bench.tails, low + high - 1 - machine)
-            span = plus(masked(head, time_mask), masked(tail, time_mask))
+            span = (head & ~job_mask) + (tail & ~job_mask)
             # A machine that comes back late and is never used holds nothing up.
-            span = where_equal(masked(masked(head, tail), job_mask), job_mask, lesser(span, spread(line.bound)), span)
+            span = where(head & tail & job_mask == job_mask, lesser(span, line.bound), span)
             store(spans, machine, span)
             makespan = greater(makespan, span)
     store(spans, machines + 1, makespan)
@@ -190,14 +185,12 @@ def _energies(line: Line, spans: Rows, heat: Heat, eased: NDArray[np.float32], e
 
 
 @inlined
-def _change(trials: Rows, lane: int, low: int, high: int, heat: Heat) -> None:
+def _change(trials: Rows, lane: int, low: int, high: int) -> None:
     """Move a job, or swap two, within `trials[low:high]`."""
-    jobs = len(trials)
-    depth = int(np.random.random() ** heat.bias * (high - low))
-    source = low + depth if low == 0 and (high < jobs or lane % 2) else high - 1 - depth
+    source = low + int(np.random.random() * (high - low))
     target = source + int(np.random.random() * 2 * _NEAR) - _NEAR
     target += target >= source
-    if not low <= target < high or np.random.random() > heat.nearby:
+    if not low <= target < high or np.random.random() > _NEARBY_CHANGES:
         target = low + (source - low + 1 + int(np.random.random() * (high - low - 1))) % (high - low)
     if lane % 4 < 2:
         trials[source, lane], trials[target, lane] = trials[target, lane], trials[source, lane]
@@ -219,7 +212,7 @@ def _keep_lane(rows: Rows, lane: int, low: int, high: int, kept: Ints) -> None:
 @inlined
 def _fill_lanes(rows: Rows, low: int, high: int, kept: Ints) -> None:
     for row in range(low, high):
-        store(rows, row, spread(kept[row]))
+        store(rows, row, kept[row])
 
 
 @compiled
@@ -237,14 +230,14 @@ def anneal(
     spans, eased = np.zeros((machines + 2, LANES), np.int32), np.zeros((machines + 3, LANES), np.float32)
     energies = np.zeros(LANES, np.float32)
     energy = np.inf
-    zero = np.int64(0)
+    zero = intp(0)  # a literal would have each callee compiled once more
     for step in range(steps + 1):
         low, high = zero, jobs
-        if step and np.random.random() > heat.crossing:
+        if step and np.random.random() > _CROSSING_STEPS:
             low, high = (zero, cut) if np.random.random() * jobs < cut else (cut, jobs)
         _fill_lanes(trials, low, high, sequence)
         for lane in range(LANES if step else 0):
-            _change(trials, lane, low, high, heat)
+            _change(trials, lane, low, high)
         _fill_lanes(bench.heads, zero, machines, heads)
         _fill_lanes(bench.tails, zero, machines + 1, tails)
         for half in range(low > 0, 1 + (high == jobs)):

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 
-from flowshop.scheduling.search import lanes
+from flowshop.scheduling import lanes
 from flowshop.scheduling.search.budget import run_chains
 from flowshop.scheduling.search.cost import Cost
 from flowshop.scheduling.search.draft import draft_of, priorities_of
 from flowshop.scheduling.search.general import GeneralSearch
+from flowshop.scheduling.search.picking import BLOCK, pick
 from flowshop.scheduling.work import work_of
 from flowshop.shop.situation import Options, Priorities
 from tests.support import reference
@@ -20,12 +21,12 @@ from tests.support.shops import situations
 
 @numba.njit
 def looked_up(table, columns, found):
-    lanes.store(found, 0, lanes.look_up(table, 1, lanes.load(columns, 0)))
+    lanes.store(found, 0, pick(table, 1, lanes.load(columns, 0)))
 
 
 @pytest.mark.parametrize("blocks", [1, 3, 40])
-def test_lanes_look_up_narrow_and_wide_tables(blocks):
-    width, columns, found = blocks * lanes.BLOCK, lanes.rows(1), lanes.rows(1)
+def test_lanes_pick_from_narrow_and_wide_tables(blocks):
+    width, columns, found = blocks * BLOCK, lanes.rows(1), lanes.rows(1)
     table = np.arange(2 * width, dtype=np.int32).reshape(2, width) * 7
     columns[0] = [0, width - 1, *Random(blocks).choices(range(width), k=lanes.LANES - 2)]
     looked_up(table, columns, found)
