@@ -10,17 +10,15 @@ import socket
 import ssl
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 from typing import TextIO
 
 import uvloop
 from loguru import logger
-from pyjabber import AppConfig
 
 from .credentials import CERTIFICATE, KEY, load_endpoint
 from .embedded import HOST, READY
 from .embedded_router import Router
-from .embedded_stream import ClientStream
+from .embedded_stream import ClientStream, configure
 from .sockets import allow_many_sockets
 
 
@@ -36,8 +34,7 @@ def _tls_context(folder: Path) -> ssl.SSLContext:
 
 async def _serve(listener: socket.socket, folder: Path, transcript: TextIO | None) -> None:
     endpoint = load_endpoint(folder, f"{HOST}:{listener.getsockname()[1]}")
-    # All that the parts in use read of pyjabber's configuration. No plugins means no registration.
-    AppConfig.app_config = SimpleNamespace(host=endpoint.domain, ssl_context=_tls_context(folder), plugins=[])
+    configure(endpoint.domain, _tls_context(folder))
     router = Router(transcript)
     await asyncio.get_running_loop().create_server(lambda: ClientStream(endpoint, router), sock=listener, backlog=1024)
     print(READY, flush=True)

@@ -2,26 +2,41 @@
 
 import asyncio
 import hmac
+import ssl
 from base64 import b64decode
 from functools import partial
+from types import SimpleNamespace
 from typing import Any, NoReturn
 from xml.etree.ElementTree import Element
 from xml.sax.expatreader import ExpatParser
 
-from pyjabber.features.SASL.utils import success_response
-from pyjabber.network.ConnectionManager import ConnectionManager
-from pyjabber.network.parsers.XMLParser import XMLParser
-from pyjabber.stanzas.error.StanzaError import not_authorized_sasl
-from pyjabber.stream.JID import JID
-from pyjabber.stream.negotiators.StreamNegotiator import StreamNegotiator
-from pyjabber.stream.utils.Enums import Stage
-
+from .deferred import deferring
 from .embedded_router import Router
 from .endpoint import STANZA_LIMIT, Endpoint
+
+with deferring("pyjabber.server", "Server"):
+    from pyjabber import AppConfig
+    from pyjabber.utils.Exceptions import InternalServerError
+with (
+    deferring("pyjabber.features.SASL.SASL", "SASL"),
+    deferring("pyjabber.stream.handlers.StanzaHandler", "StanzaHandler", InternalServerError=InternalServerError),
+):
+    from pyjabber.features.SASL.utils import success_response
+    from pyjabber.network.ConnectionManager import ConnectionManager
+    from pyjabber.network.parsers.XMLParser import XMLParser
+    from pyjabber.stanzas.error.StanzaError import not_authorized_sasl
+    from pyjabber.stream.JID import JID
+    from pyjabber.stream.negotiators.StreamNegotiator import StreamNegotiator
+    from pyjabber.stream.utils.Enums import Stage
 
 LOGIN_SECONDS = 60
 
 _SLICE = 4096  # bytes parsed at a time, and so the precision of the stanza limit
+
+
+def configure(domain: str, tls: ssl.SSLContext) -> None:
+    """All that the parts in use read of pyjabber's configuration. No plugins means no registration."""
+    AppConfig.app_config = SimpleNamespace(host=domain, ssl_context=tls, plugins=[])
 
 
 class ClientStream(asyncio.Protocol):

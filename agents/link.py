@@ -6,13 +6,10 @@ import random
 from collections.abc import Callable
 from weakref import WeakValueDictionary
 
-from spade.behaviour import OneShotBehaviour
-from spade.message import Message
-
 from ..shop.errors import RunError
 from .connection import Connection, Unreachable
 from .endpoint import Endpoint
-from .spade_agent import LeanAgent
+from .spade_agent import LeanAgent, Message, OneShotBehaviour
 
 Receive = Callable[[str, str, str, str], None]
 """Takes the sender's name, the performative, the protocol and the body. Missing metadata is empty."""

@@ -5,10 +5,16 @@ from collections.abc import Coroutine
 from typing import Any
 
 from slixmpp import JID
-from spade.agent import Agent
-from spade.behaviour import CyclicBehaviour
-from spade.message import Message
-from spade.trace import TraceStore
+
+from .deferred import deferring
+
+with deferring("pyjabber.server", "Server"), deferring("pyjabber.server_parameters", "Parameters"):
+    from spade.agent import Agent
+    from spade.behaviour import CyclicBehaviour, OneShotBehaviour
+    from spade.message import Message
+    from spade.trace import TraceStore
+
+__all__ = ["LeanAgent", "Message", "OneShotBehaviour"]
 
 
 class _WireContainer:

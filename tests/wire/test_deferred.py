@@ -1,0 +1,23 @@
+import subprocess
+import sys
+
+import pytest
+
+
+def printed_by(program):
+    return subprocess.run([sys.executable, "-c", program], stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
+
+
+@pytest.mark.parametrize("module", ["troupe", "embedded_process"])
+def test_neither_agents_nor_the_server_load_a_database(module):
+    assert printed_by(f"import sys, flowshop.agents.{module}; print('sqlalchemy' in sys.modules)") == "False"
+
+
+def test_spade_and_other_code_in_the_process_still_get_the_real_pyjabber():
+    program = """
+import flowshop.agents.troupe, spade.container
+parameters = spade.container.Parameters(host="shop.localhost")
+import pyjabber
+print(type(parameters) is pyjabber.Parameters, parameters.host, isinstance(pyjabber.server.Server, type))
+"""
+    assert printed_by(program) == "True shop.localhost True"
