@@ -5,6 +5,7 @@ python -m tests.support.ordeal SEED [COUNT]
 
 import os
 import sys
+import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -164,8 +165,19 @@ def endure(seed, journal_type=Journal):
             ordeal.journal.close()
 
 
+def passes(seed):
+    try:
+        endure(seed)
+    except Exception:
+        traceback.print_exc()
+        return False
+    return True
+
+
 if __name__ == "__main__":
     first, seeds = int(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 1
     with ProcessPoolExecutor() as pool:
-        list(pool.map(endure, range(first, first + seeds), chunksize=25))
+        failed = seeds - sum(pool.map(passes, range(first, first + seeds), chunksize=25))
+    if failed:
+        sys.exit(f"{failed:,} of {seeds:,} seeds from {first} failed.")
     print(f"{seeds:,} seeds from {first} passed.")
