@@ -46,6 +46,10 @@ services:
       - machine-credentials:/handouts/machine
       - job-credentials:/handouts/job
       - operator-credentials:/handouts/operator
+    healthcheck:
+      test: ["CMD", "bash", "-c", ": </dev/tcp/127.0.0.1/5222"]
+      interval: 2s
+      start_period: 60s
 
   # The dashboard's buttons act as an operator, so it has that secret too.
   manager:

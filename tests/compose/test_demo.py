@@ -38,20 +38,25 @@ def demo(tmp_path_factory):
         missing("Start a Docker engine.")
     demo = Demo(build_arguments() | {"FLOWSHOP_SPEED": "8"}, tmp_path_factory.mktemp("operator"))
     try:
-        demo.compose("build")
-        demo.compose("up", "--detach", "--scale", "jobs=2")
+        demo.build()
+        demo.compose("up", "--detach", "--no-build", "--scale", "jobs=2")
         (operator,) = demo.containers("operator")
         run("docker", "cp", f"{operator}:/credentials/.", demo.credentials)
-        assert run("docker", "wait", operator, timeout=300).strip() == "0", demo.compose("logs", "--no-color")
+        assert run("docker", "wait", operator, timeout=300).strip() == "0"
         yield demo
+    except Exception:
+        print(demo.compose("logs", "--no-color"))
+        raise
     finally:
-        demo.compose("down", "--volumes", "--rmi", "local", "--remove-orphans")
+        demo.remove()
 
 
 @pytest.fixture(autouse=True)
-def show_the_log_if_it_fails(demo):
+def show_the_log_if_it_fails(demo, request):
+    failures = request.session.testsfailed
     yield
-    print(demo.compose("logs", "--no-color", "--tail", "40"))
+    if request.session.testsfailed > failures:
+        print(demo.compose("logs", "--no-color", "--tail", "40"))
 
 
 def order(demo, name):

@@ -8,6 +8,9 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -35,17 +38,27 @@ def build_arguments() -> dict[str, str]:
     """Prepare a base image and wheels/, and keep both for the next run. That takes root on Debian; elsewhere, pull."""
     if sys.platform != "linux" or os.geteuid() != 0 or platform.freedesktop_os_release()["ID"] != "debian":
         return {}
-    if not succeeds("docker", "image", "inspect", BASE_IMAGE):
-        _bootstrap_base()
+    _side_by_side(_prepare_base, _prepare_wheels)
+    return {"BASE_IMAGE": BASE_IMAGE, "PIP_NO_INDEX": "1"}
+
+
+def _side_by_side(*works: Callable[[], object]) -> None:
+    with ThreadPoolExecutor() as pool:
+        for outcome in [pool.submit(work) for work in works]:
+            outcome.result()
+
+
+def _prepare_wheels() -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     wanted = [*project["project"]["dependencies"], *project["build-system"]["requires"]]
     # The base is this machine's release of Debian, so the system's Python is the image's.
     pip_wheel = [sys.executable, "-m", "pip", "--python", "/usr/bin/python3", "wheel", "--quiet"]
     run(*pip_wheel, "--find-links", ROOT / "wheels", "--wheel-dir", ROOT / "wheels", *wanted)
-    return {"BASE_IMAGE": BASE_IMAGE, "PIP_NO_INDEX": "1"}
 
 
-def _bootstrap_base() -> None:
+def _prepare_base() -> None:
+    if succeeds("docker", "image", "inspect", BASE_IMAGE):
+        return
     run(ROOT / "scripts" / "install-system-packages.sh", "debootstrap")
     release = platform.freedesktop_os_release()["VERSION_CODENAME"]
     succeeds("apt-get", "update")  # only then does apt tell Debian's own mirror from other sources
@@ -67,6 +80,7 @@ class Demo:
 
     def __init__(self, settings: dict[str, str], credentials: Path) -> None:
         self.project = f"flowshop-test-{uuid4().hex[:8]}"
+        self._ours = f"label=com.docker.compose.project={self.project}"
         ports = {"FLOWSHOP_XMPP_PORT": str(free_port()), "FLOWSHOP_WEB_PORT": str(free_port())}
         self.credentials = credentials
         self._server = f"127.0.0.1:{ports['FLOWSHOP_XMPP_PORT']}"
@@ -77,6 +91,19 @@ class Demo:
 
     def compose(self, *arguments: str) -> str:
         return run(*self._tool, "--project-name", self.project, *arguments, cwd=ROOT, env=self._environment)
+
+    def build(self) -> None:
+        """The agents' services have one Dockerfile, so one image will do for all."""
+        _side_by_side(*(partial(self.compose, "build", "--force-rm", service) for service in ("prosody", "manager")))
+        (image,) = run("docker", "images", "--format", "{{.Repository}}", f"{self.project}?manager").split()
+        for service in ("strategy", "machines", "jobs", "operator"):
+            run("docker", "tag", image, image.replace("manager", service))
+
+    def remove(self) -> None:
+        self.compose("down", "--volumes", "--rmi", "local", "--remove-orphans")
+        for listing in (["ps", "--all"], ["network", "ls"], ["volume", "ls"]):
+            assert not run("docker", *listing, "--quiet", "--filter", self._ours)
+        assert not run("docker", "images", "--quiet", f"{self.project}*")
 
     def operator(self, *arguments: str) -> str:
         return self.compose("run", "--rm", "--no-deps", "-T", "operator", *arguments)
@@ -95,7 +122,8 @@ class Demo:
         return True
 
     def containers(self, service: str) -> list[str]:
-        return self.compose("ps", "--all", "--quiet", service).split()
+        of_service = f"label=com.docker.compose.service={service}"
+        return run("docker", "ps", "--all", "--quiet", "--filter", self._ours, "--filter", of_service).split()
 
 
 def inspect(container: str) -> dict[str, Any]:
