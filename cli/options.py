@@ -81,6 +81,12 @@ def with_hints(command: Callable[..., None]) -> Callable[..., None]:
     return with_parameters(gather, parameters)
 
 
+def without(command: Callable[..., None], *flags: str) -> Callable[..., None]:
+    """The same command with fewer flags."""
+    kept = [each for each in signature(command).parameters.values() if each.name not in flags]
+    return with_parameters(lambda **arguments: command(**arguments), kept)
+
+
 def with_parameters(command: Callable[..., None], parameters: list[Parameter]) -> Callable[..., None]:
     """Typer makes a command's flags of what it is told here."""
     vars(command)["__signature__"] = Signature(parameters)

@@ -23,14 +23,6 @@ commands = Typer()
     help="Work through a scenario with SPADE agents over XMPP, in simulated time.",
     epilog=o.examples("run shop.json --trace", "run shop.json --strategy search --out report.html"),
 )
-@commands.command(
-    "plan",
-    help="The same agents' logic and the same schedule as run, in one process with no server.",
-    epilog=o.examples(
-        "plan shop.json --strategy search --seconds 5",
-        "plan orders.xlsx --machines 4,5 --objective tardiness --out plan.xlsx",
-    ),
-)
 @o.with_hints
 def work_through(
     context: Context,
@@ -58,6 +50,16 @@ def work_through(
         read(file, hints), "his" if strategy is None else strategy, initial_strategy, options, objective
     )
     carry_out(charter, context.info_name == "run", json, out, trace, server, credentials)
+
+
+commands.command(
+    "plan",
+    help="The same agents' logic and the same schedule as run, in one process with no server.",
+    epilog=o.examples(
+        "plan shop.json --strategy search --seconds 5",
+        "plan orders.xlsx --machines 4,5 --objective tardiness --out plan.xlsx",
+    ),
+)(o.without(work_through, "server", "credentials"))
 
 
 def carry_out(

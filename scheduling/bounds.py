@@ -53,7 +53,7 @@ class _Load:
         entries = np.zeros(0, np.int64) if changeovers is None else changeovers
         step = int(np.gcd.reduce(np.concatenate((heads, tails, self.times, entries))))
         total = int(self.times.sum())
-        bounds = []
+        bounds: list[int] = []
         for used, (head, tail) in enumerate(zip(heads.tolist(), tails.tolist(), strict=True), 1):
             total += head + tail
             changing = int(entries[:-used].sum()) if len(entries) > used else 0

@@ -314,7 +314,7 @@ def _run_block(
 @inlined
 def _settled_end(course: Course, space: Space, order: Ints, row: int) -> int:
     """The job's end if all its operations are settled, or else -1. With none, it stays where it left."""
-    end = course.left[order[row]]
+    end: int = course.left[order[row]]
     for stage in range(len(course.times)):
         if course.times[stage, order[row]] and not space.settled[stage, row]:
             return -1

@@ -65,7 +65,7 @@ def _times_by_machine(work: Work, stage: int) -> Ints:
     machines = work.situation.shop.stages[stage].machines
     cells = [state.job.times[stage] for state in work.situation.jobs]
     times = [[cell.get(name, 0) if isinstance(cell, dict) else cell for cell in cells] for name in machines]
-    return np.array(times, np.int64) * (work.times[stage] > 0)
+    return np.where(work.times[stage] > 0, np.array(times, np.int64), 0)
 
 
 def _changeovers(shop: Shop, families: list[str | None]) -> tuple[dict[str | None, int], Ints]:

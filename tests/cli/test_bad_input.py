@@ -15,7 +15,7 @@ BAD_FILES = {
     "a negative time": (shop([1, 1], {"J1": [3, -4]}), ["J1", "-4"]),
     "a time that is no number": (shop([1, 1], {"J1": [3, "soon"]}), ["J1", "soon"]),
     "too few times": (shop([1, 1], {"J1": [3]}), ["J1", "1 time", "2 stages"]),
-    "a duplicate id": (GOOD | {"jobs": GOOD["jobs"] * 2}, ["J1", "twice"]),
+    "a duplicate id": (GOOD | {"jobs": GOOD["jobs"] * 2}, ["J1", "duplicate"]),
     "an unknown machine": (GOOD | {"events": [{"at": 1, **breakdown("B-3", 2)}]}, ["B-3", "Did you mean"]),
     "an unknown key": (GOOD | {"evnets": []}, ["evnets", 'Did you mean "events"']),
     "a stage without machines": (shop([1, 0]), ["B", "machine"]),

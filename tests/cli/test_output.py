@@ -50,7 +50,7 @@ def test_the_trace_has_a_line_for_each_message():
     done = in_process("plan", case("breakdown")[0], "--json", "--trace")
     lines = [line for line in done.stderr.splitlines() if " -> " in line]
     assert len(lines) == json.loads(done.stdout)["messages"]
-    for words in ("request (request)", "accept (agree)", "reject (refuse)", "cfp (cfp)", "failure (failure)"):
+    for words in ("  request  ", "  accept (agree)", "  reject (refuse)", "  cfp  ", "  failure  "):
         assert any(words in line for line in lines), words
 
 

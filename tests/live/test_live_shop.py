@@ -127,9 +127,11 @@ async def test_what_a_sender_may_not_say_or_cannot_be_read_is_turned_away(endpoi
 
 async def test_an_order_of_2000_jobs_gets_through(endpoint, tmp_path):
     jobs = {f"an order line with a long name, number {n:060}": [n + 1, 1] for n in range(2000)}
-    async with live_shop(endpoint, tmp_path, shop([1, 1]), "spt", speed=STILL) as (_, operator):
+    async with live_shop(endpoint, tmp_path, shop([1, 1]), "spt", speed=STILL) as (live, operator):
         await operator.send(order(**jobs), timeout=200)
-        status = await status_when(operator, lambda status: status["running"])
+        while not live.manager.board.machines["A-1"].operation:
+            await live.changed(live.version)
+        status = await operator.status()
     assert status["unfinished"] == 2000
     assert status["planned_makespan"] == 0.01 + 2000 * 2001 // 2 + 1
 

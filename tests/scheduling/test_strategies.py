@@ -43,7 +43,7 @@ def test_his_on_several_blocks_of_positions_gives_the_sequence_of_the_plain_read
 
 
 def large_situation(seed, jobs):
-    """Too large for the reference's HIS: in mid-production, with some of the constraints of a shop that never closes."""
+    """Too large for the reference's HIS: in mid-production, with some constraints but no closed time."""
     random = Random(seed)
     maker = Maker(random, random.randint(2, 4), random.sample(ALWAYS_OPEN, random.randint(0, 5)))
     maker.longest = random.choice([3, 12, 40])
