@@ -225,7 +225,7 @@ def run_stage(outset: Outset, tables: Tables, hours: Hours, space: Space, jobs: 
             waiting[word] = space.offers[place, word] = 0
     count, arrived, lowest = _line_up(outset, space, jobs, stage), 0, 0
     while True:
-        now = NEVER
+        now = intp(NEVER)
         for place in range(places):
             now = min(now, machines[place, _WAKE])
         while arrived < count:
