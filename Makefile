@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := shop scheduling formats protocols journal simulation agents api web cli
 
-.PHONY: demo live test test-compose soak lint types bench system-packages
+.PHONY: demo live test test-install test-compose soak lint types bench system-packages
 
 demo: .venv/installed
 	$(BIN)/flowshop demo
@@ -14,6 +14,9 @@ live: .venv/installed
 test: .venv/installed-dev system-packages
 	$(BIN)/python -m tests.support.warm
 	$(BIN)/pytest -n auto --dist worksteal
+
+test-install: .venv/installed-dev
+	$(BIN)/pytest -n auto -m install tests/install
 
 test-compose: .venv/installed-dev
 	scripts/install-system-packages.sh debootstrap

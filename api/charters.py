@@ -52,7 +52,7 @@ def charter_of(
 ) -> Charter:
     if objective is not None:
         if objective not in get_args(Objective):
-            raise InputError(f'There is no objective "{objective}". {suggestion(objective, get_args(Objective))}')
+            raise InputError(f'There is no objective "{objective}". {suggestion(str(objective), get_args(Objective))}')
         scenario = replace(scenario, shop=replace(scenario.shop, objective=objective))
     initial = None if initial_strategy is None else strategy_name(initial_strategy)
     return Charter(scenario, strategy_name(strategy), initial, options)

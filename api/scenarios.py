@@ -10,7 +10,7 @@ from ..formats.reading import read_scenario
 from ..formats.scenario_json import scenario_from_json, scenario_to_json
 from ..formats.tables.hints import Hints
 from ..shop import scenario as model
-from .values import Number, PathLike, exact, plain
+from .values import Number, PathLike, exact, path_of, plain
 
 
 class Scenario:
@@ -66,7 +66,7 @@ def load(
         start=_as_typed(start),
         unit=unit,
     )
-    reading = read_scenario(Path(source), hints)
+    reading = read_scenario(path_of(source, "The scenario"), hints)
     return Scenario(reading.scenario, reading.note)
 
 

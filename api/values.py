@@ -17,6 +17,12 @@ Number: TypeAlias = int | float
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+def path_of(path: PathLike, what: str) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{what} cannot be a {type(path).__name__}. Give a file's path, or a dict.")
+    return Path(path)
+
+
 def optional_path(path: PathLike | None) -> Path | None:
     return None if path is None else Path(path)
 
@@ -34,7 +40,7 @@ def exact(value: object, where: str) -> Any:
     """As it would be read from a file. Dates, and NumPy's numbers and arrays, are welcome."""
     try:
         return loads(dumps(_jsonable(value, where)), where)
-    except (RecursionError, UnicodeError, OverflowError) as error:
+    except (RecursionError, ValueError, OverflowError) as error:
         raise InputError(f"{where} cannot be written as JSON: {error}.") from None
 
 

@@ -18,7 +18,7 @@ from .scenarios import Scenario, Source, model_of
 from .servers import DEFAULT_STATE
 from .serving import Opening, open_shop
 from .statuses import recorded
-from .values import PathLike, exact, optional_path
+from .values import PathLike, exact, optional_path, path_of
 
 
 def plan(
@@ -63,7 +63,7 @@ def check(scenario: Source, result: Result | PathLike | Mapping[str, Any]) -> li
         return checker.check(model, schedule_of(result._result))
     if isinstance(result, Mapping):
         return checker.check(model, schedule_from_json(exact(result, "the result"), model.shop.calendar, "the result"))
-    return checker.check(model, read_schedule(Path(result), model))
+    return checker.check(model, read_schedule(path_of(result, "The result"), model))
 
 
 def replay(state: PathLike = DEFAULT_STATE) -> tuple[Scenario, Result]:

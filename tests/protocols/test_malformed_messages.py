@@ -1,12 +1,12 @@
 """Whatever an operator sends, the manager answers it, and the shop carries on."""
 
 import json
+from decimal import Decimal
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flowshop.api.scenarios import model_of
-from flowshop.formats.exact_json import dumps
 from flowshop.protocols.addresses import MANAGER
 from flowshop.protocols.blackboard import Blackboard
 from flowshop.protocols.cast import supporting_roles
@@ -31,6 +31,15 @@ QUESTIONS = [
         {"type": "preview", "event": {"type": "cancel", "job": "J1"}, "strategies": ["fifo"]},
     )
 ]
+
+
+def as_text(value):
+    """Also of what no JSON writer would write. XML has no lone surrogates, so they travel escaped."""
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{json.dumps(key)}:{as_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{','.join(map(as_text, value))}]"
+    return str(Decimal(value)) if type(value) in (int, Decimal) else json.dumps(value)
 
 
 class Listener(Role):
@@ -61,18 +70,19 @@ class Tapped(Network):
         return self
 
 
-ONE_OF_EACH_KIND = {body["content"]["type"]: (sender, to, body) for sender, to, body in Tapped().finish().said}
+UNDISTURBED = Tapped().finish()
+ONE_OF_EACH_KIND = {body["content"]["type"]: (sender, to, body) for sender, to, body in UNDISTURBED.said}
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(QUESTIONS).flatmap(damaged_documents).map(dumps) | st.text(max_size=30))
+@given(st.sampled_from(QUESTIONS).flatmap(damaged_documents).map(as_text) | st.text(max_size=30))
 def test_a_damaged_question_gets_an_answer(body):
     network = Tapped()
     network.run(lambda: network.manager.board.now >= 2 * 10**6, seconds=60)
     network.call(network.manager, network.manager.on_text, network.listener.address, body)
     network.run(lambda: network.listener.heard, seconds=60)
     if network.listener.heard[0].performative != "agree":
-        assert network.finish().manager.board.plan.makespan == Tapped().finish().manager.board.plan.makespan
+        assert network.finish().manager.board.plan.makespan == UNDISTURBED.manager.board.plan.makespan
 
 
 @settings(max_examples=500)
@@ -80,7 +90,7 @@ def test_a_damaged_question_gets_an_answer(body):
 def test_a_damaged_message_between_agents_is_read_or_explained(kind, data):
     sender, receiver, body = ONE_OF_EACH_KIND[kind]
     try:
-        message = decode(dumps(data.draw(damaged_documents(body))), sender, receiver)
+        message = decode(as_text(data.draw(damaged_documents(body))), sender, receiver)
     except Unreadable as error:
         assert str(error).endswith(".")
     else:

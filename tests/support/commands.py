@@ -58,18 +58,19 @@ class Processes(ExitStack):
         super().__init__()
         self._folder = folder
 
-    def start(self, *arguments):
+    def start(self, *arguments, **keywords):
         log = self._folder / f"{os.urandom(4).hex()}.log"
         with log.open("wb") as output:
-            process = subprocess.Popen([FLOWSHOP, *map(str, arguments)], stdout=output, stderr=output, process_group=0)
+            command = [FLOWSHOP, *map(str, arguments)]
+            process = subprocess.Popen(command, stdout=output, stderr=output, process_group=0, **keywords)
         process.output = lambda: log.read_text()
         self.callback(process.wait)
         self.callback(process.kill)
         return process
 
-    def serve(self, *arguments):
+    def serve(self, *arguments, **keywords):
         """Returns once the shop is open."""
-        process = self.start(*arguments)
+        process = self.start(*arguments, **keywords)
         eventually(lambda: "Dashboard: " in process.output() or process.poll() is not None)
         assert process.poll() is None, process.output()
         process.url = process.output().split("Dashboard: ")[1].split()[0]
