@@ -1,7 +1,7 @@
 """The `search` strategy: start from the best plan at hand, improve it on every core, then move as little as it can."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,19 +10,18 @@ from msgspec.structs import replace
 
 from ...shop.situation import Options, Priorities, Situation
 from ...shop.ticks import NEVER
-from .. import his, rules
-from ..effort import expected_seconds
+from .. import his
 from ..forecast import forecast
 from ..work import work_of
 from . import plain
 from .budget import Budget, run_chains
-from .continuing import continued, frozen_within, holding, keeps
+from .continuing import frozen_within, keeps
 from .cost import Cost, cost_of, least_cost
 from .draft import Draft, Mask, draft_of, priorities_of
 from .general import GeneralSearch
+from .guesses import first_guesses, seconds_for_his
 from .rehearsal import rehearse
 
-_HIS_SHARE = 0.1
 _STEADYING_SHARE = 0.1
 _STEADYING_TRIALS = 4
 
@@ -45,18 +44,12 @@ def search(situation: Situation, options: Options) -> tuple[Priorities, bool]:
 def warm(situation: Situation, options: Options) -> None:
     """Load or compile the kernels that this search will need, so that no plan's seconds are spent on that."""
     is_plain = plain.suits(situation)
-    if _seconds_for_his(situation, options):
+    if seconds_for_his(situation, options):
         his.warm(situation)
     if is_plain:
         rehearse(plain=True)
     if options.freeze or not is_plain:
         rehearse(plain=False)
-
-
-def _seconds_for_his(situation: Situation, options: Options) -> float:
-    """0 if it cannot be expected to end within its share."""
-    seconds = _HIS_SHARE * (options if options.iterations is None else Options()).seconds
-    return seconds if expected_seconds(situation) <= seconds else 0
 
 
 class _Search:
@@ -72,10 +65,10 @@ class _Search:
         work = self._work
         ideal = least_cost(work) if work.situation.jobs else Cost(0, 0, work.situation.finished)
         starts: list[_Candidate] = []
-        for priorities in self._first_guesses():
+        for priorities in first_guesses(work, self._old, self._frozen, self._options):
             guess = self._judged(priorities)
             starts += [guess] if keeps(work, guess.draft, self._old, self._frozen) else []
-            if starts and (min(starts).cost == ideal or not self._has_time_for(6)):
+            if starts and (min(starts).cost == ideal or not self._has_time_for(2)):
                 break
         best = min(starts)
         if best.cost != ideal and self._has_time_for(2):
@@ -84,20 +77,6 @@ class _Search:
         if best.moved > min(start.moved for start in starts):
             best = self._steadied(best, min(starts, key=lambda start: start.moved))
         return best.priorities, best.cost == ideal
-
-    def _first_guesses(self) -> Iterator[Priorities]:
-        work, situation = self._work, self._work.situation
-        yield continued(work)
-        if (self._old.starts < NEVER).any():
-            yield holding(work, self._old, self._frozen)
-        if self._frozen.any():
-            return
-        if situation.shop.objective != "makespan":
-            yield rules.ranked(situation, rules.RULES["edd" if situation.shop.objective == "tardiness" else "ltwf"])
-        if seconds := _seconds_for_his(situation, self._options):
-            deadline = time.monotonic() + seconds if self._options.iterations is None else None
-            if sequence := his.his_sequence(situation, deadline=deadline):
-                yield Priorities(sequence)
 
     def _improved(self, start: _Candidate, frozen: Mask, goal: Cost, share: float) -> _Candidate:
         """Search for this share of what is left, or until the goal is met."""

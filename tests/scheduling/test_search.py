@@ -99,6 +99,14 @@ def test_it_ends_at_the_lower_bound_however_many_seconds_it_has():
     assert plan.makespan == (sum(first for first, _ in times) + min(second for _, second in times)) * UNIT
 
 
+def test_hundreds_of_jobs_are_gathered_by_family_at_once():
+    """Three families need two changeovers on one machine."""
+    shop = Shop((Stage("Paint", ("Booth",), changeover=Changeover(5 * UNIT)),))
+    jobs = [Job(str(index), (UNIT,), family="abc"[index % 3]) for index in range(900)]
+    plan = planned(opening(shop, jobs), QUICK)
+    assert (plan.makespan, plan.optimal) == (910 * UNIT, True)
+
+
 def test_with_no_time_at_all_it_still_plans_every_operation():
     plan = planned(paper_situation(0), Options(seconds=1e-9))
     assert (len(plan.operations), plan.optimal) == (60, False)
