@@ -147,7 +147,8 @@ class Ordeal:
         if self.is_real:
             return
         as_recorded = replace(scenario, events=result.events)
-        assert check(as_recorded, schedule_of(result)) == []
+        faults = check(as_recorded, schedule_of(result))
+        assert not faults, faults
         if all(replan.strategy != "search" for replan in result.replans):
             calm = play(as_recorded, self.charter.strategy)
             assert (result.operations, result.interrupted) == (calm.operations, calm.interrupted), "another schedule"

@@ -11,6 +11,7 @@ import pytest
 from flowshop.agents.credentials import create_credentials
 from flowshop.agents.embedded import embedded_server
 from flowshop.shop.errors import RunError
+from tests.support.commands import eventually, is_gone
 from tests.support.links import Mailbox, online, until
 
 
@@ -94,4 +95,4 @@ def test_it_ends_with_its_owner(tmp_path, end):
         owner.stdout.readline()
         (server,) = psutil.Process(owner.pid).children()
         owner.send_signal(end)
-    server.wait(timeout=60)
+    eventually(lambda: is_gone(server))

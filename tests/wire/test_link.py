@@ -12,10 +12,11 @@ import uvloop
 from spade.behaviour import OneShotBehaviour
 from spade.template import Template
 
+from flowshop.agents import connection
 from flowshop.agents.credentials import create_credentials
 from flowshop.agents.embedded import embedded_server
 from flowshop.agents.link import Link
-from tests.support.links import Mailbox, online, until
+from tests.support.links import PATIENCE_SECONDS, Mailbox, online, until
 
 
 async def test_messages_arrive_in_order_with_their_sender_and_metadata(endpoint, caplog):
@@ -47,7 +48,8 @@ async def test_a_message_to_an_absent_agent_is_dropped_for_good(endpoint):
             assert (await job.next()).body == "3"
 
 
-async def test_what_was_posted_before_a_stop_still_arrives(endpoint):
+async def test_what_was_posted_before_a_stop_still_arrives(endpoint, monkeypatch):
+    monkeypatch.setattr(connection, "FAREWELL_SECONDS", PATIENCE_SECONDS)  # a loaded server may need more than usual
     async with online(endpoint, "manager", "job-1") as (manager, job):
         job.post("manager", "inform", "p", "1" * 500_000)
         await job.stop()

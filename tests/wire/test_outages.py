@@ -116,7 +116,7 @@ async def test_a_link_gives_up_a_proxy_that_stops_forwarding(endpoint, monkeypat
 
     async with listening(forward) as port, online(replace(endpoint, port=port), "manager") as (manager,):
         first = manager.client
-        carried[0].pause_reading()
+        carried[-1].pause_reading()
         await until(lambda: manager.connected and manager.client is not first)
 
 
