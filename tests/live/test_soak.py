@@ -16,6 +16,7 @@ import pytest
 
 from flowshop import api
 from flowshop.api.line import line_to
+from flowshop.api.loops import wait_for
 from flowshop.api.scenarios import model_of
 from flowshop.api.serving import Opening, open_shop
 from flowshop.protocols.cast import Watcher
@@ -100,7 +101,7 @@ async def work_off_a_wave(live, endpoint, gauges, wave):
     draw = Random(wave)
     jobs = {f"J{wave}-{number}": [draw.randint(5, 40) for _ in MACHINES] for number in range(JOBS_A_WAVE)}
     await live.pace(speed=1)
-    async with line_to(endpoint) as line:
+    async with line_to(endpoint, patient=True) as line:
         operator = api.Operator(line)
         await operator.send(order(**jobs), timeout=120)
         gauges.read_when_busy()
@@ -117,11 +118,12 @@ def show(periods):
         print(f"{gauge:<28}", *(f"{period[gauge]:>8}" for period in periods))
 
 
-async def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
+async def soak(server, state):
+    """The gauges for each period, and the shop's result."""
     endpoint = server.endpoint
     gauges, periods = Gauges(endpoint), []
     charter, watcher = Charter(model_of(shop(MACHINES)), "his"), Watcher(sent=gauges.on_sent)
-    opening = Opening(tmp_path, charter, server=server.address, credentials=server.credentials, watcher=watcher)
+    opening = Opening(state, charter, server=server.address, credentials=server.credentials, watcher=watcher)
     async with open_shop(opening) as live:
         gauges.shop = live
         for wave in range(PERIODS * WAVES_A_PERIOD):
@@ -130,7 +132,11 @@ async def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
                 gauges.read_when_idle()
                 periods.append(gauges.peaks.copy())
                 gauges.peaks.clear()
-        result = live.result()
+        return periods, live.result()
+
+
+def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
+    periods, result = wait_for(soak(server, tmp_path))  # on the event loop that `serve` uses
     show(periods)
 
     assert len(result.operations) == PERIODS * JOBS_A_PERIOD * len(MACHINES)
