@@ -21,18 +21,20 @@ class WithoutReceipts(Journal):
 
 
 class WritingLate(Journal):
-    """It lets the manager go on, and so acknowledge, one batch before it writes."""
+    """It lets the manager acknowledge an event, and writes that only ten batches later."""
 
-    pending = None
+    held = ()
 
     def write(self, batch):
-        if self.pending:
-            super().write(self.pending)
-        self.pending = replace(batch, snapshot=None)
+        self.held += (replace(batch, snapshot=None),)
+        if len(self.held) > 10 or not self.held[0].receipt:
+            for each in self.held:
+                super().write(each)
+            self.held = ()
 
     def receipt(self, key):
-        held = self.pending and self.pending.receipt
-        return held if held and held.key == key else super().receipt(key)
+        held = [batch.receipt for batch in self.held if batch.receipt and batch.receipt.key == key]
+        return held[0] if held else super().receipt(key)
 
 
 @pytest.mark.parametrize(
