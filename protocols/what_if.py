@@ -22,13 +22,14 @@ def previews(
     expected = forecast(before, before.plan.priorities)
     promised = _finishes(before, expected)
     jobs = {each.job.id: each.job for each in (*before.jobs, *after.jobs)}
+    new = jobs.keys() - {each.job.id for each in before.jobs}
     result = []
     for strategy in strategies:
         plan = make_plan(after, strategy, options, progress)
         finishes = _finishes(after, plan)
         promises = (Promise(id, promised.get(id), finishes.get(id), job.due) for id, job in jobs.items())
         tardiness = weighted_tardiness(JobOutcome(jobs[id], finish=finish) for id, finish in finishes.items())
-        changed = tuple(each for each in promises if each.before != each.after or each.job not in promised)
+        changed = tuple(each for each in promises if each.before != each.after or each.job in new)
         result.append(Preview(strategy, text, expected.makespan, plan, tardiness, changed))
     return result
 

@@ -82,6 +82,15 @@ async def test_a_preview_says_when_an_order_would_be_done_and_whom_it_would_dela
     assert (status["events"], status["unfinished"]) == ([], 2)
 
 
+async def test_a_preview_names_a_blocked_job_only_if_the_event_changes_that(endpoint, tmp_path):
+    async with live_shop(endpoint, tmp_path, shop([1, 1], {"J": [9, 1]}), "fifo", speed=STILL) as (_, operator):
+        await operator.send(breakdown("B-1"))
+        (ordered,) = await operator.preview(order(R=[1, 1]))
+        (repaired,) = await operator.preview({"type": "repair", "machine": "B-1"})
+    assert [it["text"] for it in ordered["jobs"]] == ["R would not finish."]
+    assert [it["text"] for it in repaired["jobs"]] == ["J would finish at 10."]
+
+
 async def test_every_unfinished_job_agent_gets_its_new_priority(endpoint, tmp_path):
     priorities = {}
     jobs = {"J1": [9], "J2": [5], "J3": [7]}
