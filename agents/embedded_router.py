@@ -9,6 +9,7 @@ from asyncio import WriteTransport
 from typing import TextIO
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from .embedded_memory import Trimmer
 from .parts import BODY_LIMIT
 from .stanzas import MESSAGE, read_message
 
@@ -21,15 +22,18 @@ class Router:
     def __init__(self, transcript: TextIO | None) -> None:
         self._transcript = transcript
         self._sessions: dict[str, dict[str, WriteTransport]] = {}  # by bare address, then by full address
+        self._trimmer = Trimmer()
 
     def join(self, address: str, transport: WriteTransport) -> None:
         self._sessions.setdefault(_bare(address), {})[address] = transport
+        self._trimmer.count(len(self._sessions))
 
     def leave(self, address: str) -> None:
         sessions = self._sessions[_bare(address)]
         del sessions[address]
         if not sessions:
             del self._sessions[_bare(address)]
+        self._trimmer.count(len(self._sessions))
 
     def handle(self, sender: str, stanza: Element) -> None:
         """Presence is ignored: a client is online from its login."""

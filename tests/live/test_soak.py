@@ -32,6 +32,7 @@ PERIODS, WAVES_A_PERIOD, JOBS_A_WAVE = 10, 20, 100
 JOBS_A_PERIOD = WAVES_A_PERIOD * JOBS_A_WAVE
 MACHINES = [2, 2]
 RESIDENTS = sum(MACHINES) + 6  # and the manager, the strategy agent, two hosts and two operators
+TASKS_AT_REST = 2 * RESIDENTS + 1  # each agent's behaviours, and the test
 
 
 def process_of(endpoint):
@@ -109,7 +110,7 @@ async def work_off_a_wave(live, endpoint, gauges, wave):
         await operator.send(breakdown("A-1", 30), timeout=120)
     await live.pace(speed=1e6)
     await until(lambda: not live.manager.board.jobs and len(live.troupe) == RESIDENTS, seconds=600)
-    await until(lambda: gauges.connections() == (RESIDENTS, RESIDENTS))
+    await until(lambda: gauges.connections() == (RESIDENTS, RESIDENTS) and len(asyncio.all_tasks()) <= TASKS_AT_REST)
 
 
 def show(periods):
@@ -145,6 +146,7 @@ def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
     for period in periods:
         assert period["jobs in a plan"] == period["priority updates for a plan"] == JOBS_A_WAVE
         assert period["connections, busy"] <= RESIDENTS + JOBS_A_WAVE + 1
+        assert period["tasks, busy"] <= 3 * period["connections, busy"]
         assert period["messages in mailboxes"] <= 2 * JOBS_A_WAVE
         assert period["bytes waiting to be sent"] <= 2 * period["bytes to ask for a plan"]
         assert period["entries to replay"] <= 400
@@ -152,7 +154,7 @@ def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
     for gauge in ("connections, idle", "open files, idle", "tasks, idle"):
         assert last[gauge] <= first[gauge], gauge
     # Times and addresses gain a digit or two, and a slow machine sends more heartbeats.
-    for gauge in ("bytes to ask for a plan", "bytes of a plan", "messages", "tasks, busy"):
+    for gauge in ("bytes to ask for a plan", "bytes of a plan", "messages"):
         assert last[gauge] <= 1.2 * first[gauge], gauge
     jobs_between = (PERIODS - 2) * JOBS_A_PERIOD
     for gauge, a_job in (("Python's memory blocks", 0.1), ("shop's memory, kB", 0.5), ("server's memory, kB", 0.5)):
