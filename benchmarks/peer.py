@@ -16,7 +16,7 @@ from pyjobshop import Model
 from benchmarks.search import chosen_instances, compare, instance_parser, verified_run, verify
 from flowshop.scheduling.search.budget import cores
 from flowshop.shop.checker_schedule import Entry, Schedule
-from flowshop.shop.model import Job, time_on
+from flowshop.shop.model import Job, least, time_on
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.situation import Options
 from flowshop.shop.ticks import UNIT, Time
@@ -27,10 +27,27 @@ class Figures(NamedTuple):
     tardiness: float
 
 
+class _Placed(NamedTuple):
+    """An operation in the peer's plan. `machine` is empty where any will do."""
+
+    start: int
+    job: Job
+    stage: int
+    machine: str
+
+
 def solve_with_peer(scenario: Scenario, seconds: float) -> Figures | None:
-    """For a shop of whole times and equal weights, whose only constraint is changeovers. None if it finds no plan."""
+    """For a shop of whole times and equal weights, whose only constraint is changeovers. None if it finds no plan.
+
+    A stage without changeovers is one resource with a capacity, which suits the solver far better than its machines do.
+    """
     shop, model = scenario.shop, Model()
-    machines = {name: model.add_machine(name=name) for name in shop.stage_of}
+    resources = [
+        [model.add_machine(name=name) for name in stage.machines]
+        if stage.changeover.default
+        else [model.add_renewable(len(stage.machines))]
+        for stage in shop.stages
+    ]
     operations = []
     for job in scenario.jobs:
         theirs = model.add_job(due_date=None if job.due is None else job.due // UNIT)
@@ -39,41 +56,42 @@ def solve_with_peer(scenario: Scenario, seconds: float) -> Figures | None:
         for earlier, later in pairwise(tasks.values()):
             model.add_end_before_start(earlier, later)
         for stage, task in tasks.items():
-            for name in shop.stages[stage].machines:
-                model.add_mode(task, machines[name], time_on(job.times[stage], name) // UNIT)
+            demand = 0 if shop.stages[stage].changeover.default else 1
+            for resource in resources[stage]:
+                model.add_mode(task, resource, least(job.times[stage]) // UNIT, demand)
     for index, stage in enumerate(shop.stages):
         here = [(job, task) for job, at, task in operations if at == index and stage.changeover.default]
         for (old, first), (new, second) in permutations(here, 2):
             if changeover := stage.changeover.between(old.family, new.family):
-                for name in stage.machines:
-                    model.add_setup_time(machines[name], first, second, changeover // UNIT)
+                for machine in resources[index]:
+                    model.add_setup_time(machine, first, second, changeover // UNIT)
     if shop.objective == "tardiness":
         model.set_objective(weight_total_tardiness=1)
     solution = model.solve(time_limit=seconds, display=False, num_workers=cores()).best
     if not solution.tasks:
         return None
-    names = list(machines)
     placed = [
-        (job, names[task.resources[0]], task) for (job, _, _), task in zip(operations, solution.tasks, strict=True)
+        _Placed(task.start, job, stage, model.resources[task.resources[0]].name)
+        for (job, stage, _), task in zip(operations, solution.tasks, strict=True)
     ]
-    schedule = _as_the_shop_works(scenario, [(job, name, task.start * UNIT) for job, name, task in placed])
+    schedule = _as_the_shop_works(scenario, placed)
     verify(scenario, schedule)
     ends = {entry.job: entry.end for entry in schedule.operations}
     tardiness = sum(max(0, ends[job.id] - job.due) for job in scenario.jobs if job.due is not None)
     return Figures(max(ends.values()) / UNIT, tardiness / UNIT)
 
 
-def _as_the_shop_works(scenario: Scenario, placed: list[tuple[Job, str, Time]]) -> Schedule:
+def _as_the_shop_works(scenario: Scenario, placed: list[_Placed]) -> Schedule:
     """The peer's machines and order, with each operation as early as can be.
 
     The peer may change a machine over before the job has come; here it may not. At a first stage that is the same.
     """
     shop, entries = scenario.shop, []
     left: dict[str, Time] = {}
-    last: dict[str, tuple[Time, str | None]] = {}
-    for job, machine, _ in sorted(placed, key=lambda each: each[2]):
-        stage = shop.stage_of[machine]
-        free, family = last.get(machine, (0, None))
+    last: dict[str, tuple[Time, str | None]] = dict.fromkeys(shop.stage_of, (0, None))
+    for _, job, stage, named in sorted(placed, key=lambda each: each.start):
+        machine = named or min(shop.stages[stage].machines, key=lambda name: last[name][0])
+        free, family = last[machine]
         start = max(free, left.get(job.id, 0))
         work = shop.stages[stage].changeover.between(family, job.family) + time_on(job.times[stage], machine)
         left[job.id], last[machine] = start + work, (start + work, job.family or family)
