@@ -5,6 +5,9 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
+from functools import cache
+from itertools import compress
+from typing import TypeGuard
 from unicodedata import normalize
 
 from .errors import InputError, suggestion
@@ -65,9 +68,17 @@ def horizon_of(shop: Shop, jobs: Iterable[Job]) -> Time:
     """The longest that the jobs could take one after another, from time 0: waits for releases and shifts included."""
     hours = _hours(shop)
     latest = total = 0
+
+    @cache
+    def delays(family: str | None) -> list[Time]:
+        return [stage.transfer + stage.changeover.longest_to(family) for stage in shop.stages]
+
     for job in jobs:
         latest = max(latest, job.release)
-        total += _longest_way(shop, hours, job.times, job.family)
+        if not hours.weekly and _are_plain(job.times):
+            total += sum(job.times) + sum(compress(delays(job.family), job.times))
+        else:
+            total += _longest_way(shop, hours, job.times, job.family)
         if job.running:
             stage = shop.stage_of[job.running.machine]
             overrun = max(0, job.running.remaining - _longest(job.times[stage]))
@@ -133,11 +144,8 @@ def validate_job(shop: Shop, job: Job, where: str) -> None:
             f"{where}: it has {len(job.times)} times, but the shop has {len(shop.stages)} stages. "
             "Give one time for each stage, and 0 for a stage that it skips."
         )
-    for stage, time in zip(shop.stages, job.times, strict=True):
-        if isinstance(time, dict):
-            _validate_times_by_machine(shop, stage, time, where)
-        elif not 0 <= time <= MAX_HORIZON:
-            _validate_duration(time, f'the time at "{stage.name}"', where)
+    if not (_are_plain(job.times) and min(job.times) >= 0 and max(job.times) <= MAX_HORIZON):
+        _validate_times(shop, job, where)
     _validate_duration(job.release, "the release", where)
     if job.due is not None:
         require_horizon(abs(job.due), where)
@@ -207,6 +215,19 @@ def _validate_stage(stage: Stage, where: str) -> None:
             raise InputError(f"{where}: {pair} would never be spent, as the family stays the same. Remove it.")
         if listed.setdefault((old, new), time) != time:
             raise InputError(f"{where}: {pair} is listed with two different times. Keep one.")
+
+
+def _are_plain(times: tuple[StageTime, ...]) -> TypeGuard[tuple[Time, ...]]:
+    """Times that are the same on every machine can be checked and added up without a loop over the stages."""
+    return dict not in map(type, times)
+
+
+def _validate_times(shop: Shop, job: Job, where: str) -> None:
+    for stage, time in zip(shop.stages, job.times, strict=True):
+        if isinstance(time, dict):
+            _validate_times_by_machine(shop, stage, time, where)
+        elif not 0 <= time <= MAX_HORIZON:
+            _validate_duration(time, f'the time at "{stage.name}"', where)
 
 
 def _validate_times_by_machine(shop: Shop, stage: Stage, times: dict[str, Time], where: str) -> None:
