@@ -18,6 +18,7 @@ from .json_values import quoted
 _OPENING = re.compile(r"\s*+[0-9]++(?:[^\S\r\n]++[0-9]++)?[^\S\r\n]*+(?:[\r\n]|\Z)")
 _NUMBER = re.compile(r"[0-9]++\.?[0-9]*+|\.[0-9]+")
 _PLAIN_DIGITS = 18
+_USUAL_MACHINES = 10
 
 
 class _Line(NamedTuple):
@@ -30,10 +31,11 @@ def is_benchmark(text: str) -> bool:
     return _OPENING.match(text) is not None
 
 
-def benchmark_to_json(text: str, where: str) -> tuple[dict[str, Any], str]:
+def benchmark_to_json(text: str, where: str, machines_told: bool) -> tuple[dict[str, Any], str]:
     """The scenario, and in which shape it was found. Stages are named S1, S2, … and jobs J1, J2, …
 
-    Where the file states no machines, as Taillard's do, the stages have none yet.
+    Where the file states no machines, as Taillard's do, the stages have none yet. `machines_told` is whether
+    the user gave them, and so vouches that the file has none.
     """
     lines = [_Line(f"{where}, line {n}", line) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
     by_stage = len(lines[0].text.split()) == 2
@@ -64,11 +66,26 @@ def benchmark_to_json(text: str, where: str) -> tuple[dict[str, Any], str]:
         times = list(zip(*(_numbers(row, jobs, "times, one for each job") for row in rows), strict=True))
     else:
         times = [_numbers(row, stages, "times, one for each stage") for row in rows]
+    if {} in machines and not machines_told and _begins_with_counts(times):
+        raise InputError(
+            f"{rows[0].place}: these look like counts of machines, but then only {jobs - 1} of {jobs} jobs follow. "
+            "See if a row is lost. If they are a job's times, say --machines 1."
+        )
     document = {
         "stages": [{"name": f"S{number}", **stated} for number, stated in enumerate(machines, 1)],
         "jobs": [{"id": f"J{number}", "times": row} for number, row in enumerate(times, 1)],
     }
     return document, f"{jobs} jobs; {stages} stages; {shape}"
+
+
+def _begins_with_counts(rows: list[tuple[int | Decimal, ...]]) -> bool:
+    """Whether the first row is of small whole numbers, far below the times in the others."""
+    if len(rows) < 5:
+        return False
+    first, *others = rows
+    totals = sorted(map(sum, others))
+    are_counts = len(first) > 1 and all(isinstance(each, int) and 0 < each <= _USUAL_MACHINES for each in first)
+    return are_counts and sum(first) < totals[0] and 4 * sum(first) < totals[len(totals) // 2]
 
 
 def _numbers(line: _Line, count: int, what: str) -> tuple[int | Decimal, ...]:

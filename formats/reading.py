@@ -87,7 +87,7 @@ def _document(data: bytes, where: str, hints: Hints) -> tuple[Any, str] | None:
     if suffix == ".json" or text.lstrip().startswith(("{", "[")):
         document, note = loads(text, where), ""
     elif is_benchmark(text):
-        document, note = benchmark_to_json(text, where)
+        document, note = benchmark_to_json(text, where, hints.machines is not None)
         if not any("machines" in stage for stage in document["stages"]):
             note += _add_machines(document["stages"], hints.machines, where)
             hints = replace(hints, machines=None)

@@ -16,6 +16,12 @@ from . import json_values as values
 _COLUMNS = ("job", "stage", "machine", "start", "end", "changeover", "paused", "status")
 _DATE_COLUMNS = ("start_date", "end_date")
 _NEEDED = ("job", "machine", "start", "end")
+_OTHER_NAMES = {
+    **dict.fromkeys(("jobid", "order", "orderid"), "job"),
+    **dict.fromkeys(("machineid", "resource"), "machine"),
+    **dict.fromkeys(("starttime", "begin"), "start"),
+    **dict.fromkeys(("endtime", "finish", "finishtime", "completiontime"), "end"),
+}
 _DONE, _INTERRUPTED = "done", "interrupted"
 _SEPARATORS = ",;\t"
 _NUMBER = re.compile(r"-?[0-9]++(?:\.[0-9]*+)?(?:[eE][+-]?[0-9]{1,3})?")
@@ -65,10 +71,12 @@ def _from_text(cell: str) -> str:
 
 
 def _rows(text: str, separator: str, where: str) -> Iterator[tuple[dict[str, str], str]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+    # A name may begin with a space, so spaces are dropped only where the header has them too.
+    is_spaced = f"{separator} " in text.lstrip().partition("\n")[0]
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=is_spaced)
     filled = (cells for cells in reader if any(cell.strip() for cell in cells))
     try:
-        header = [cell.strip().lower() for cell in next(filled, [])]
+        header = _header(next(filled, []))
         for column in _NEEDED:
             if column not in header:
                 raise InputError(f'{where}: it has no column "{column}". A schedule needs {", ".join(_NEEDED)}.')
@@ -80,6 +88,13 @@ def _rows(text: str, separator: str, where: str) -> Iterator[tuple[dict[str, str
             yield row, place
     except csv.Error as error:
         raise InputError(f"{where}, line {reader.line_num}: this is not valid CSV: {error}.") from None
+
+
+def _header(cells: list[str]) -> list[str]:
+    """Another program's name for a column stands for ours, unless ours is there too."""
+    names = [cell.strip().lower() for cell in cells]
+    ours = [_OTHER_NAMES.get(re.sub(r"[\W_]", "", name), name) for name in names]
+    return [name if known in names else known for name, known in zip(names, ours, strict=True)]
 
 
 def _time(row: dict[str, str], column: str, separator: str, calendar: Calendar, where: str) -> Time:

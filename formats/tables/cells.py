@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import TypeAlias, TypeVar
 
 from ...shop.errors import InputError, suggestion
@@ -24,7 +26,7 @@ Value = TypeVar("Value")
 Exact: TypeAlias = int | Fraction
 """Ticks that are not rounded yet, so that a third of a minute times 3,000 pieces is 1,000 minutes."""
 
-_NOT_GIVEN = frozenset(("n/a", "na", "none", "null", "无"))
+_NOT_GIVEN = frozenset(("n/a", "na", "none", "null", "nan", "nat", "无"))
 _PIECES = re.compile(r" ?(pcs?|pieces|units|ea|st|stk|stück|uds?|piezas|件|个)\.?$", re.IGNORECASE)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _SERIALS_OF_OUR_TIME = (43_000, 55_000)
@@ -130,7 +132,16 @@ class Cells:
         return self.read(table, column, self._amount)
 
     def durations(self, table: Table, column: Column | None) -> dict[int, Exact]:
-        return self.read(table, column, lambda cell: self.duration(cell, column.unit if column else None))
+        if column is None:
+            return {}
+        by_unit: dict[Unit | None, Column] = {}
+        for row, cell in column.cells.items() if table.units else ():
+            unit = column.unit or table.units.get(row)
+            by_unit.setdefault(unit, replace(column, cells={})).cells[row] = cell
+        found: dict[int, Exact] = {}
+        for unit, part in (by_unit or {column.unit: column}).items():
+            found |= self.read(table, part, partial(self.duration, unit=unit))
+        return found
 
     def duration(self, cell: Cell, unit: Unit | None = None) -> Exact:
         ticks = self._span(cell, unit)
@@ -182,14 +193,6 @@ class Cells:
                 moments.append(first_instant(self.moment(cell)))
         return min(moments, default=None)
 
-    def adds_up(self, column: Column, total: int) -> bool:
-        """Whether the cell in row `total` is the sum of the others."""
-        try:
-            times = {row: self.duration(cell) for row, cell in column.cells.items() if cell not in DASHES}
-        except (BadCell, Unclear):
-            return False
-        return abs(round(sum(times.values()) - 2 * times.get(total, 0))) <= len(times)
-
     def _instant(self, cell: Cell, unit: Unit | None) -> date | Exact | None:
         if isinstance(cell, str) and (moment := iso_date(cell)):
             return moment
@@ -219,7 +222,8 @@ class Cells:
             return {}
         self.remark(f"numbers in '{column.label}' read as spreadsheet dates (else put a unit in its header)")
         minutes = {row: round(Fraction(days * 24 * 60, UNIT)) for row, days in numbers.items()}
-        return {row: _SERIAL_ZERO + timedelta(minutes=count) for row, count in minutes.items()}
+        moments = {row: _SERIAL_ZERO + timedelta(minutes=count) for row, count in minutes.items()}
+        return {row: moment.date() if moment.time() == time() else moment for row, moment in moments.items()}
 
     def _number(self, cell: Cell) -> Exact | None:
         if isinstance(cell, int):

@@ -54,7 +54,7 @@ def _changeover(stage: Stage, lines: Sequence[Line], spelled: dict[str, str]) ->
 
 def read_changeovers(sheet: Sheet, stages: Sequence[str], cells: Cells) -> list[Line]:
     fields = set(fields_in(sheet))
-    if "from" in fields and fields & {"time", "changeover"}:
+    if fields & {"from", "stage"} and fields & {"time", "changeover"}:
         return list(_listed(sheet, "time" if "time" in fields else "changeover", Spellings(stages), cells))
     return list(_matrix(sheet, Spellings(stages), cells))
 

@@ -20,15 +20,18 @@ _TIME = re.compile(
     r"(?:[:时点](?P<minute>\d\d)?分?(?::?(?P<second>\d\d)(?:[.,]\d+)?秒?)?|(?= ?(?:[ap]\.? ?m|uhr)))"
     r" ?(?P<after>[ap](?=\.? ?m))?(?:\.? ?m\.?|uhr|h)? ?(?:z|utc|[+-]\d\d:?\d\d)?$"
 )
+_OTHER_COLON = re.compile(r"(?<=\d )(\d\d?)[.h](\d\d)(?= ?(?:uhr)?$)")
 _ISO = re.compile(r"2\d{3}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _TWO_ORDERS = re.compile(r"^\D*\d\d?(/|\D{1,2}\d\d?\D)")
 _FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "at", "um", "a", "las", "年", "月", "日", "号"}
 _LEAP_YEAR = 2000
+_FAR_YEARS = 5
 
 
 def _split_time(text: str) -> tuple[str, timedelta | None]:
     """The text before a time of day, and that time. A time zone is dropped: a shop knows only its wall clock."""
     text = unicodedata.normalize("NFKC", text[:80]).casefold()
+    text = _OTHER_COLON.sub(r"\1:\2", text)
     found = _TIME.search(text)
     if not found:
         return text, None
@@ -129,6 +132,8 @@ class Dates:
         if near is None and not all(year for year, _, _ in _candidates(written).values()):
             raise Unclear(f'"{text}" has no year. Add it, or give the date on which the plan begins with --start.')
         day = self._choose(text, readings)
+        if near and abs(day.year - near.year) > _FAR_YEARS and not re.search(r"\d{4}", written):
+            raise Unclear(f'"{text}" would be {day}, far from the plan\'s start. Write the year in four digits.')
         return day if clock is None else first_instant(day) + clock
 
     def _choose(self, text: str, readings: dict[Order | None, date]) -> date:

@@ -45,6 +45,11 @@ def _fit(sample: str, separator: str) -> int:
     return fit
 
 
+def _cell(field: str) -> str:
+    """Exports write ="007" to keep a spreadsheet from making a number of it."""
+    return tidy(field[2:-1] if field.startswith('="') and field.endswith('"') else field)
+
+
 def _rows(text: str, separator: str, place: str, strict: bool) -> dict[int, Row]:
     """Sloppy quotes are forgiven only within a line: one that is left open would swallow the rows below it."""
     rows: dict[int, Row] = {}
@@ -54,7 +59,7 @@ def _rows(text: str, separator: str, place: str, strict: bool) -> dict[int, Row]
             if not strict and any("\n" in field or "\r" in field for field in fields):
                 raise csv.Error
             number += 1
-            row: Row = {column: cell for column, field in enumerate(fields, 1) if field and (cell := tidy(field))}
+            row: Row = {column: cell for column, field in enumerate(fields, 1) if field and (cell := _cell(field))}
             if row:
                 rows[number] = row
                 cells += len(row)

@@ -9,11 +9,11 @@ from ...shop.errors import suggestion
 from ...shop.hours import SECONDS, Unit
 from ...shop.model import Closure, Objective, Stage
 from .cells import BadCell, Cells
-from .dates import first_instant, time_of_day
+from .dates import first_instant, is_date, time_of_day
 from .fields import fields_in, fields_of
 from .grid import Cell, Row, Sheet, quoted, shown
-from .table import Column, Table, is_value
-from .vocabulary import EVERYTHING, OBJECTIVES, SETTINGS, UNITS, WEEKDAYS, Meaning, Names, Spellings
+from .table import Column, Table, turned
+from .vocabulary import FIELDS, OBJECTIVES, SETTINGS, SEVERAL_DAYS, UNITS, WEEKDAYS, Meaning, Names, Spellings
 
 _DAY = 24 * 60
 _LONGEST_HOLIDAY = timedelta(days=366)
@@ -26,14 +26,20 @@ class Settings(NamedTuple):
 
 
 def read_settings(sheet: Sheet, cells: Cells) -> Settings:
-    """A name in one column and its value in the next. A header is optional."""
+    """A name in one column and its value in the next, or names above their values. A header is optional."""
+    named = ([SETTINGS.get(shown(cell)) in Settings._fields for cell in row.values()] for row in sheet.rows.values())
+    if is_across := any(sum(row) > 1 for row in named):
+        sheet = Sheet(sheet.place, turned(sheet.rows))
     first = min((min(row) for row in sheet.rows.values()), default=1)
-    names, table = Column(first, "", ""), Table(sheet.place, [], list(sheet.rows))
+    names, table = Column(first, "", ""), Table(sheet.place, [], list(sheet.rows), is_across)
     values = {setting: Column(first + 1, "", "") for setting in Settings._fields}
     for number, row in sheet.rows.items():
         if first in row and first + 1 in row:
             setting = SETTINGS.get(name := shown(row[first]))
-            if setting in values:
+            if setting == "start" and values[setting].cells and time_of_day(shown(row[first + 1])) is not None:
+                (day,) = values[setting].cells.values()
+                values[setting].cells = {number: f"{shown(day)} {shown(row[first + 1])}"}
+            elif setting in values:
                 values[setting].cells = {number: row[first + 1]}
             elif setting is None:
                 advice = suggestion(name, map(str.title, values))
@@ -55,7 +61,8 @@ def one_of(cell: Cell, names: Names[Meaning], choices: str) -> Meaning:
 
 
 def read_shifts(sheet: Sheet, cells: Cells) -> list[tuple[int, int]]:
-    """A shift that ends no later than it begins ends on the next day."""
+    """A shift that ends no later than it begins ends on the next day. Days without hours are not worked."""
+    sheet = Sheet(sheet.place, {number: row for number, row in sheet.rows.items() if not _is_a_day_off(row)})
     table, of = fields_of(sheet, cells, ("days", "from", "to"))
     days = cells.read(table, of["days"], _weekdays)
     starts, ends = cells.read(table, of["from"], _minute), cells.read(table, of["to"], _minute)
@@ -67,11 +74,16 @@ def read_shifts(sheet: Sheet, cells: Cells) -> list[tuple[int, int]]:
     ]
 
 
+def _is_a_day_off(row: Row) -> bool:
+    day, *hours = map(shown, row.values())
+    return WEEKDAYS.get(day) is not None and not any(map(str.isdigit, "".join(hours)))
+
+
 def _weekdays(cell: Cell) -> list[int]:
     """Days and ranges of days. A range may run over the weekend: Sun-Thu."""
     text = re.sub(r" ?[-–—~至到] ?| (?:to|bis|a) ", "-", shown(cell), flags=re.IGNORECASE)
-    if EVERYTHING.get(text) or text.casefold() in ("daily", "every day", "täglich", "diario", "每天"):
-        return list(range(7))
+    if several := SEVERAL_DAYS.get(text):
+        return list(several)
     days: list[int] = []
     for part in re.split(r"(?:[,;/+&、， ]|\b(?:and|und|y)\b)+", text):
         begins, dash, ends = part.partition("-")
@@ -83,8 +95,8 @@ def _weekdays(cell: Cell) -> list[int]:
 
 
 def _minute(cell: Cell) -> int:
-    """Minutes since midnight. A whole number is an hour."""
-    text = shown(cell)
+    """Minutes since midnight. A whole number is an hour, and 22.00 is 22:00."""
+    text = re.sub(r"^(\d\d?)[.h](\d\d)\b", r"\1:\2", cell) if isinstance(cell, str) else shown(cell)
     clock = time_of_day(f"{text}:00" if text.isdecimal() and len(text) < 3 else text)
     if clock is None or clock.seconds % 60:
         raise BadCell(f"{quoted(cell)} is not a time of day. Write 06:00 or 22:30.")
@@ -92,11 +104,13 @@ def _minute(cell: Cell) -> int:
 
 
 def read_holidays(sheet: Sheet, cells: Cells) -> list[date]:
-    """A date in each row, or a first and a last day. A bare list of dates needs no header."""
-    top, first = next(iter(sheet.rows.items()))
-    if is_value(first[min(first)]):
-        header: Row = {min(first): "Date"}
-        sheet = Sheet(sheet.place, {top - 1: header} | sheet.rows)
+    """A date in each row, or a first and a last day. A single column of dates needs no header."""
+    is_headed = any(FIELDS.get(shown(cell)) in ("date", "from") for row in sheet.rows.values() for cell in row.values())
+    dated = [(n, index) for n, row in sheet.rows.items() for index, cell in row.items() if is_date(shown(cell))]
+    if len({index for _, index in dated}) == 1 and not is_headed:
+        top, index = dated[0]
+        header: Row = {index: "Date"}
+        sheet = Sheet(sheet.place, {top - 1: header} | {n: row for n, row in sheet.rows.items() if n >= top})
     begins = "from" if "from" in fields_in(sheet) else "date"
     table, of = fields_of(sheet, cells, (begins,), ("to",))
     firsts, lasts = (

@@ -1,5 +1,6 @@
 """Jobs from a table with a row for each, and what every layout says about a job beside its times."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,10 +13,13 @@ from ...shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
 from .cells import BadCell, Cells, Exact
 from .grid import DASHES, Cell, quoted, shown
 from .roles import Roles
+from .sums import drop_sums
 from .table import Column, Table, is_time
-from .vocabulary import ROLES, Spellings, folded
+from .vocabulary import MACHINE_COUNT, ROLES, Spellings, folded
 
 ExactTime = Exact | dict[str, Exact]
+
+_NOUGHTS = {0, "0", *DASHES}
 
 
 class Facts(NamedTuple):
@@ -120,9 +124,15 @@ def add_time(draft: Draft, stage: str, machine: str | None, time: Exact, machine
 
 def machine_count(cell: Cell) -> int:
     text = shown(cell).removesuffix(".0")
+    if worded := MACHINE_COUNT.fullmatch(text):
+        text = worded[1] or worded[2]
     if not (text.isdecimal() and len(text) < 20 and int(text)):
         raise BadCell(f"{quoted(cell)} is not a count of machines. Write a whole number from 1.")
     return int(text)
+
+
+def machine_names(text: str) -> tuple[str, ...]:
+    return tuple(name for part in re.split("[,;，；、]| / ", text) if (name := part.strip()))
 
 
 def _machine_counts(table: Table, columns: list[Column], ids: Column | None, cells: Cells) -> dict[Column, int]:
@@ -151,15 +161,15 @@ def _drop_rows_without_work(table: Table, roles: Roles, cells: Cells, keep_named
         table.drop([row for row in table.rows if row in notes or not is_timed(row)], "not a job")
     elif not keep_named and (last := next(filter(is_timed, reversed(table.rows)), 0)) and last + 1 not in table.rows:
         table.drop([row for row in table.rows if row > last], "below the table")
-    filled = {row for column in roles.times for row in column.cells}
-    described = {row for role, column in roles.of.items() if role != "job" for row in column.cells}
     ids = roles.of.get("job")
+    # Formulas that were filled down beyond the last job leave rows of zeros.
+    named = ids.cells.keys() if ids else set(table.rows)
+    filled = {row for c in roles.times for row, cell in c.cells.items() if row in named or cell not in _NOUGHTS}
+    described = {row for role, column in roles.of.items() if role != "job" for row in column.cells}
     if keep_named and ids:
         described.update(row for row, cell in ids.cells.items() if not roles.times or " " not in shown(cell))
     table.drop([row for row in table.rows if row not in filled and row not in described], "no times")
-    is_unnamed = len(table.rows) > 2 and ids and table.rows[-1] not in ids.cells
-    if is_unnamed and all(cells.adds_up(column, table.rows[-1]) for column in roles.times):
-        table.drop(table.rows[-1:], "totals")
+    drop_sums(table, roles, cells, ids)
 
 
 def _ids(table: Table, column: Column | None, cells: Cells) -> dict[int, str]:

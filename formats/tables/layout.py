@@ -8,7 +8,8 @@ from ...shop.validation import MAX_STAGES
 from .flags import Flags
 from .grid import Row, Sheet, shown
 from .table import Table, corner_role, drop_comments, headed_rows, is_value, table_of, turned
-from .vocabulary import JOB_LIKE, ROLES, STAGE_LIKE, Spellings
+from .units import take_units
+from .vocabulary import FOOTERS, JOB_LIKE, ROLES, STAGE_LIKE, Spellings
 
 _FACTS_OF_A_JOB = ("due", "release", "family", "weight", "quantity")
 
@@ -21,6 +22,7 @@ def job_table(sheet: Sheet, flags: Flags, known: Spellings) -> Table:
     drop_comments(table)
     if across:
         table.remarks.append("jobs in columns")
+    take_units(table, sheet, min(rows), flags)
     filled = {index for row in rows.values() for index in row} if sheet.hidden_columns else set()
     for kind, hidden in (("row", sheet.hidden_rows & rows.keys()), ("column", sheet.hidden_columns & filled)):
         if hidden:
@@ -46,7 +48,9 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
     for names_a_column in tests:
         if any(map(names_a_column, top)):
             return False
-        if sum(1 for label in side if names_a_column(label)) * 10 >= len(side) and len(set(side)) == len(side):
+        if sum(1 for label in side if names_a_column(label) and not FOOTERS.search(label)) * 10 >= len(side) and len(
+            set(side)
+        ) == len(side):
             return True
 
     of_the_rows = corner_role(corner)
@@ -60,7 +64,10 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
     stages = flags.stage_count
     if stages == len(side) and stages not in (len(top), len(top) + 1):
         return are_codes or not corner
-    if corner or stages == len(top) or all(map(str.isdecimal, side)) > all(map(str.isdecimal, top)):
+    # Order numbers along the top of words are as likely jobs, whatever the corner says.
+    like_orders = all(re.search(r"\d{3}", label) for label in top) and not re.search(r"\d", "".join(side))
+    only_side_is_numbers = all(map(str.isdecimal, side)) > all(map(str.isdecimal, top))
+    if (corner and not (like_orders and len(top) > 1)) or stages == len(top) or only_side_is_numbers:
         return False
     raise InputError(
         f'{place}: the jobs may be the rows ("{side[0][:40]}", …) or the columns ("{top[0][:40]}", …). '

@@ -28,6 +28,8 @@ _PLAIN_FRACTION = re.compile(r"\d+([.,])\d\d?", re.ASCII)
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?", re.ASCII)
 _AMOUNT = re.compile(r"(\d[\d.,]*) ?([^\W\d]+)\.? ?")
 _AMOUNTS = re.compile(f"(?:{_AMOUNT.pattern})+")
+_BARE_MINUTES = re.compile(r"^\d+ ?h ?[0-5]\d$")
+_JOINING = re.compile(r"(?<=[^\W\d])(?:,| and| und| y) (?=\d)")
 _LONGEST = 60
 
 
@@ -50,7 +52,8 @@ def _readings(text: str) -> dict[Mark, Decimal]:
 
 
 def _amounts(text: str) -> list[tuple[str, Unit]]:
-    """The parts of "1h 30m", if that is all that the text holds."""
+    """The parts of "1h 30m" or "1h30", if that is all that the text holds."""
+    text = _JOINING.sub(" ", _BARE_MINUTES.sub(r"\g<0> min", text))
     parts = _AMOUNT.findall(text) if _AMOUNTS.fullmatch(text) else []
     # Alone, "30 m" is as likely a length.
     units = [UNITS.get("min" if word == "m" and len(parts) > 1 else word) for _, word in parts]

@@ -10,13 +10,17 @@ from ...shop.errors import InputError, suggestion
 from ...shop.model import Stage
 from ...shop.validation import MAX_JOBS, MAX_MACHINES, MAX_STAGES, require_at_most
 from .cells import Cells
-from .grid import quoted
-from .jobs import Draft, Facts, JobList, add_time, read_facts
+from .grid import quoted, shown
+from .jobs import Draft, Facts, JobList, add_time, machine_count, machine_names, read_facts
 from .roles import Roles
+from .sums import drop_sums
 from .table import Column, Table
-from .vocabulary import ROLES, Role, Spellings, folded
+from .vocabulary import EVERYTHING, ROLES, SEVERAL_MACHINES, Role, Spellings, folded
 
 _FACTS: tuple[Role, ...] = ("release", "due", "weight", "quantity", "family")
+
+Machines = dict[int, tuple[str, ...]]
+"""The machines that each row names. A row that any machine can do is left out."""
 
 
 def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence[Stage]) -> JobList:
@@ -24,14 +28,16 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
     of = roles.of
     place_column = of.get("stage") or of["machine"]
     table.drop([row for row in table.rows if row not in place_column.cells and row not in of["time"].cells], "no times")
+    drop_sums(table, roles, cells, place_column)
+    counts = _machine_counts(table, roles, cells)
     cells.require(table, place_column, "the stage")
     rows_of = _rows_by_job(table, roles, cells)
-    stages, machines = _spelled_alike(table, place_column, cells), _spelled_alike(table, of.get("machine"), cells)
+    stages, machines = _spelled_alike(table, place_column, cells), _machines(table, roles, cells)
     found = JobList({}, {}, ["a row for each operation"])
     if "stage" in of and machines:
         found.remarks.append(f"a job can use only the machines named for it in '{of['machine'].label}'")
     if shop:
-        stages, machines = _in_shop(table, roles, cells, shop, rows_of, stages, found.remarks)
+        stages, machines = _in_shop(table, roles, cells, shop, rows_of, stages, machines, found.remarks)
         found.machines = {stage.name: stage.machines for stage in shop}
     elif "stage" not in of:
         machines, found.machines = {}, dict.fromkeys(_stage_order(table, rows_of, stages), 1)
@@ -40,9 +46,10 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
         order = _stage_order(table, rows_of, stages)
         machines = _unique_across_stages(stages, machines)
         named: dict[str, dict[str, None]] = {stage: {} for stage in order}
-        for row, machine in machines.items():
-            named[stages[row]][machine] = None
-        found.machines = {stage: tuple(names) or None for stage, names in named.items()}
+        for row, listed in machines.items():
+            named[stages[row]].update(dict.fromkeys(listed))
+        counted = {stages[row]: count for row, count in counts.items() if row in stages}
+        found.machines = {stage: tuple(names) or counted.get(stage) for stage, names in named.items()}
         for stage, names in named.items():
             require_at_most(len(names), MAX_MACHINES, "machines", f'{table.place}, stage "{stage}"')
 
@@ -52,8 +59,8 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
         draft = found.drafts[job] = Draft(_agreed(table, roles, cells, {row: facts[row] for row in rows}))
         first: dict[tuple[str, str | None], int] = {}
         for row in rows:
-            if row in stages and times.get(row):
-                stage, on = stages[row], machines.get(row)
+            for on in machines.get(row, (None,)) if row in stages and times.get(row) else ():
+                stage = stages[row]
                 if (earlier := first.setdefault((stage, on), row)) != row:
                     message = f"job {quoted(job)} has {quoted(on or stage)} in row {earlier} too. A job passes it once."
                     cells.fault(table, row, place_column, message)
@@ -64,6 +71,27 @@ def read_operation_rows(table: Table, roles: Roles, cells: Cells, shop: Sequence
 def _spelled_alike(table: Table, column: Column | None, cells: Cells) -> dict[int, str]:
     first: dict[str, str] = {}
     return {row: first.setdefault(folded(name), name) for row, name in cells.names(table, column).items()}
+
+
+def _machine_counts(table: Table, roles: Roles, cells: Cells) -> dict[int, int]:
+    """A column "Machines" with one number for each stage counts them, and names none. It then leaves the roles."""
+    column, stages = roles.of.get("machine"), roles.of.get("stage")
+    if not column or not stages or not SEVERAL_MACHINES.get(column.name):
+        return {}
+    stated = {(stages.cells.get(row), shown(cell)) for row, cell in column.cells.items()}
+    if len(dict(stated)) < len(stated) or not all(count.isdecimal() for _, count in stated):
+        return {}
+    table.remarks.append(f"machine counts from '{column.label}'")
+    return cells.read(table, roles.of.pop("machine"), machine_count)
+
+
+def _machines(table: Table, roles: Roles, cells: Cells) -> Machines:
+    first: dict[str, str] = {}
+    return {
+        row: tuple(first.setdefault(folded(name), name) for name in machine_names(text) or (text,))
+        for row, text in cells.names(table, roles.of.get("machine")).items()
+        if not EVERYTHING.get(text)
+    }
 
 
 def _rows_by_job(table: Table, roles: Roles, cells: Cells) -> dict[str, list[int]]:
@@ -121,13 +149,13 @@ def _are_numbered_steps(names: list[str]) -> bool:
     return not stem or ROLES.get(stem) in ("stage", "step")
 
 
-def _unique_across_stages(stages: dict[int, str], machines: dict[int, str]) -> dict[int, str]:
+def _unique_across_stages(stages: dict[int, str], machines: Machines) -> Machines:
     """Where each stage numbers its machines afresh, machine 1 at Cut becomes Cut-1."""
-    machines = {row: machine for row, machine in machines.items() if row in stages}
-    uses = Counter(machine for _, machine in {(stages[row], machine) for row, machine in machines.items()})
+    machines = {row: names for row, names in machines.items() if row in stages}
+    uses = Counter(machine for _, machine in {(stages[row], name) for row, names in machines.items() for name in names})
     if max(uses.values(), default=1) == 1:
         return machines
-    return {row: f"{stages[row]}-{machine}" for row, machine in machines.items()}
+    return {row: tuple(f"{stages[row]}-{name}" for name in names) for row, names in machines.items()}
 
 
 def _in_shop(
@@ -137,14 +165,15 @@ def _in_shop(
     shop: Sequence[Stage],
     rows_of: dict[str, list[int]],
     written: dict[int, str],
+    listed: Machines,
     remarks: list[str],
-) -> tuple[dict[int, str], dict[int, str]]:
-    """Each row's stage and machine, by the shop's names for them."""
+) -> tuple[dict[int, str], Machines]:
+    """Each row's stage and machines, by the shop's names for them."""
     stage_of = {machine: stage.name for stage in shop for machine in stage.machines}
     column = roles.of.get("machine")
     if "stage" not in roles.of:
-        machines = cells.known_names(table, column, Spellings(stage_of), "machine")
-        return {row: stage_of[machine] for row, machine in machines.items()}, machines
+        on = cells.known_names(table, column, Spellings(stage_of), "machine")
+        return {row: stage_of[machine] for row, machine in on.items()}, {row: (machine,) for row, machine in on.items()}
     known, names = Spellings(stage.name for stage in shop), set(written.values())
     if len(names) == len(shop) and not any(map(known.find, names)):
         ours = dict(zip(_stage_order(table, rows_of, written), known.names, strict=True))
@@ -153,11 +182,11 @@ def _in_shop(
     else:
         stages = cells.known_names(table, roles.of["stage"], known, "stage")
     at_stage = {stage.name: Spellings(stage.machines) for stage in shop}
-    machines = {}
-    for row, name in cells.names(table, column).items():
+    machines: Machines = {}
+    for row, name in ((row, name) for row, each in listed.items() for name in each):
         if column and (stage := stages.get(row)):
             if machine := at_stage[stage].find(name) or at_stage[stage].find(f"{stage}-{name}"):
-                machines[row] = machine
+                machines[row] = (*machines.get(row, ()), machine)
             else:
                 advice = suggestion(name, at_stage[stage].names)
                 cells.fault(table, row, column, f'stage "{stage}" has no machine {quoted(name)}. {advice}')

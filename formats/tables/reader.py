@@ -58,7 +58,7 @@ def read_table_order(data: bytes, filename: str, shop: Shop, hints: Hints) -> tu
 
 def _jobs_alone(book: Book, flags: Flags) -> tuple[Scenario, str]:
     sheet = _job_sheet(book, book.for_jobs(flags.sheet), flags, ())
-    units = {column.unit for column in sheet.roles.times if column.unit}
+    units = {column.unit for column in sheet.roles.times if column.unit} or set(sheet.table.units.values())
     unit = flags.unit or (units.pop() if len(units) == 1 else "minute")
     cells = Cells(flags, Calendar(flags.start, unit))
     if unit != "minute":

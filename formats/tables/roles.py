@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 
 from ...shop.errors import InputError, suggestion
 from ...shop.validation import require_at_most
+from .dates import is_date, time_of_day
 from .flags import Flags
 from .grid import DASHES, Cell, letters, shown
 from .table import Column, NoTable, Table, counts_up, drop_totals, is_time, is_value
@@ -51,6 +52,9 @@ def assign(table: Table, flags: Flags, known: Spellings, stage_count: int | None
     ids = candidates("job")
     drop_totals(table, ids[0] if ids else None)
     of = {role: found[0] for role in (*_FACTS, *_OF_AN_OPERATION) if (found := candidates(role))}
+    for role in ("due", "release"):
+        for clock in candidates(role)[1:2]:
+            _join_date_and_time(table, of[role], clock)
     unnamed = [column for column in table.columns if named[column] is None]
     if "family" not in of and (
         words := [c for c in unnamed if FAMILY_IF_WORDS.get(c.name) and _share_of_times(c) == 0]
@@ -106,6 +110,16 @@ def _named(column: Column, known: Spellings) -> Role | None:
     return None if role == "ignore" else role
 
 
+def _join_date_and_time(table: Table, dates: Column, clocks: Column) -> None:
+    """Where a column of times of day stands beside one of dates, as "Due date" and "Due time" do, they are one."""
+    texts = {row: shown(cell) for row, cell in clocks.cells.items() if cell not in DASHES}
+    joined = {row: f"{shown(dates.cells.get(row, ''))} {text}" for row, text in texts.items()}
+    if texts and all(time_of_day(text) is not None for text in texts.values()) and all(map(is_date, joined.values())):
+        dates.cells.update(joined)
+        clocks.cells = {}
+        table.remarks.append(f"times of day from '{clocks.label}'")
+
+
 def _sample(column: Column) -> list[Cell]:
     return list(islice((cell for cell in column.cells.values() if cell not in DASHES), _SAMPLE))
 
@@ -140,6 +154,10 @@ def _complete_operations(
         of["stage"] = words[0]
         if "step" not in of and (numbers := [column for column in stages if _share_of_times(column) == 1]):
             of["step"] = numbers[0]
+    elif (
+        "stage" in of and "machine" in of and "step" not in of and _numbers_each_jobs_steps(of["stage"], of["machine"])
+    ):
+        of["step"] = of.pop("stage")
     if "stage" not in of and "machine" not in of and "step" in of:
         of["stage"] = of.pop("step")
     if "step" in of and _share_of_times(of["step"]) < 0.5:
@@ -155,6 +173,13 @@ def _complete_operations(
             raise InputError(
                 f"{table.place}: a row for each operation needs a {role} column. Name it: --column {role}=HEADER."
             )
+
+
+def _numbers_each_jobs_steps(numbers: Column, machines: Column) -> bool:
+    """Whether a machine such as "Paint" is one job's operation 10 and another's 20. M1 may be at every stage."""
+    pairs = {(numbers.cells.get(row), name) for row, name in machines.cells.items()}
+    names = {shown(name) for _, name in pairs}
+    return _share_of_times(numbers) == 1 and len(names) < len(pairs) and all(re.fullmatch(r"\D{3,}", n) for n in names)
 
 
 def _unnamed_ids(

@@ -11,9 +11,9 @@ from .cells import Cells
 from .fields import fields_of
 from .grid import Cell, Sheet, quoted, shown
 from .hours_sheets import one_of
-from .jobs import Draft, add_time, machine_count
-from .table import NoTable, headed_rows, table_of
-from .vocabulary import ANSWERS, FIELDS, JOB_LIKE, Spellings, folded
+from .jobs import Draft, add_time, machine_count, machine_names
+from .table import Column, NoTable, Table, drop_totals, headed_rows, table_of
+from .vocabulary import ANSWERS, FIELDS, JOB_LIKE, MACHINE_COUNT, Spellings, folded
 
 
 def numbered(stage: str, count: int, where: str) -> tuple[str, ...]:
@@ -38,14 +38,15 @@ def read_stages(sheets: Iterable[Sheet], cells: Cells) -> list[Stage]:
     stages: dict[str, Stage] = {}
     counts: dict[str, tuple[str, ...]] = {}
     for sheet in sheets:
-        table, of = fields_of(sheet, cells, ("stage",), ("machine", "changeover", "transfer", "resumable"))
+        table, of = fields_of(sheet, cells, (), ("stage", "machine", "changeover", "transfer", "resumable", "step"))
+        drop_totals(table, of["stage"])
         machines = cells.read(table, of.get("machine"), _machines)
         changeovers, transfers = (
             cells.durations(table, of.get("changeover")),
             cells.durations(table, of.get("transfer")),
         )
         resumable = cells.read(table, of.get("resumable"), lambda cell: one_of(cell, ANSWERS, "yes, no"))
-        names = cells.names(table, of["stage"])
+        names = _stage_of_each_row(table, of, cells)
         by_machine = len({folded(name) for name in names.values()}) < len(names)
         for row, name in names.items():
             stage = stages.get(folded(name), Stage(name, ()))
@@ -66,11 +67,23 @@ def read_stages(sheets: Iterable[Sheet], cells: Cells) -> list[Stage]:
     return [replace(stage, machines=stage.machines or counts.get(stage.name, ())) for stage in stages.values()]
 
 
+def _stage_of_each_row(table: Table, of: dict[str, Column], cells: Cells) -> dict[int, str]:
+    """By step, if every row has one. A row without a stage belongs to the one above it."""
+    written, steps = cells.names(table, of["stage"]), cells.amounts(table, of.get("step"))
+    names: dict[int, str] = {}
+    name = None
+    for row in table.rows:
+        if name := written.get(row, name):
+            names[row] = name
+        else:
+            cells.fault(table, row, of["stage"], '"Stage" is missing.')
+    return {row: names[row] for row in sorted(names, key=steps.__getitem__)} if names.keys() <= steps.keys() else names
+
+
 def _machines(cell: Cell) -> int | tuple[str, ...]:
     text = shown(cell)
-    if re.fullmatch(r"-?\d+(\.\d+)?", text):
-        return machine_count(cell)
-    return tuple(name for part in re.split("[,;，、]", text) if (name := part.strip()))
+    is_count = re.fullmatch(r"-?\d+(\.\d+)?", text) or (text[0].isdigit() and MACHINE_COUNT.fullmatch(text))
+    return machine_count(cell) if is_count else machine_names(text)
 
 
 def read_machine_times(sheet: Sheet, stages: Sequence[Stage], drafts: dict[str, Draft], cells: Cells) -> None:

@@ -4,21 +4,20 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 
 from ...shop.errors import InputError
 from ...shop.hours import Unit
 from .dates import is_date
 from .grid import DASHES, Cell, Row, Sheet, letters, shown
 from .numbers import is_amount
-from .vocabulary import FIELDS, ROLES, SETTINGS, TOTALS, UNITS, Role
+from .vocabulary import FIELDS, FOOTERS, MACHINE_COUNT, ROLES, SETTINGS, TOTALS, UNITS, Role
 
 _ROWS_ABOVE = 60
 _ROWS_COMPARED = 8
 _COMMENT = re.compile(r"# (?!\d+$)")
 _IN_BRACKETS = re.compile(r"(.+?) ?[(\[（【]([^()\[\]（）【】]+)[)\]）】]")
 _AT_THE_END = re.compile(r"(.+?)(?: ?/ ?| in | en |, |_|[ -](?=\w{3}))([^\W\d_]+)\.?")
-_MACHINE_COUNT = re.compile(r"[x×] ?(\d{1,9})|(\d{1,9}) ?(?:[x×]|machines?|maschinen?|m[aá]quinas?|台)", re.IGNORECASE)
 
 
 class NoTable(InputError):
@@ -39,13 +38,17 @@ class Column:
 
 @dataclass(eq=False)
 class Table:
-    """A table that had its jobs in columns is `turned`: its rows are the sheet's columns."""
+    """A table that had its jobs in columns is `turned`: its rows are the sheet's columns.
+
+    `units` are those of each row's bare times, where a title or a column of units says them.
+    """
 
     place: str
     columns: list[Column]
     rows: list[int]
     turned: bool = False
     remarks: list[str] = field(default_factory=list)
+    units: dict[int, Unit] = field(default_factory=dict)
 
     def line(self, row: int) -> str:
         return f"column {letters(row)}" if self.turned else f"row {row}"
@@ -107,7 +110,7 @@ def headed_rows(sheet: Sheet) -> dict[int, Row]:
 def _header_among(rows: list[Row]) -> int | None:
     below = {at: rows[at + 1 : at + 1 + _ROWS_COMPARED] for at in range(min(len(rows), _ROWS_ABOVE))}
     labels = {at: _labels(rows[at], below[at]) for at in below if not (at and _is_body(rows[at], rows[at - 1]))}
-    candidates = [at for at in labels if labels[at]]
+    candidates = [at for at in labels if labels[at] and not _is_last_word(rows[:at], below[at])]
     widest = max(map(len, labels.values()), default=0)
     for at in candidates:
         is_complete = len(labels[at]) == widest and all(row.keys() <= rows[at].keys() for row in below[at])
@@ -120,8 +123,15 @@ def _is_body(row: Row, above: Row) -> bool:
     """Whether the row has values under a row of words, or continues a row of values."""
     ours, theirs = ({index for index, cell in each.items() if is_value(cell)} for each in (row, above))
     if theirs:
-        return len(theirs) > 1 and row.keys() == above.keys()
+        return len(theirs) > 1 and row.keys() == above.keys() and (bool(ours) or not _has_telling_corner(row))
     return bool(ours) and len(above) > 1 and ours <= above.keys()
+
+
+def _is_last_word(above: list[Row], below: list[Row]) -> bool:
+    """Whether a row between these ends a table of values, as a row of notes does, and heads none."""
+    if any(is_value(cell) for row in below for cell in row.values()):
+        return False
+    return sum(is_value(cell) for row in above[-_ROWS_COMPARED:] for cell in row.values()) > 2
 
 
 def _has_telling_corner(row: Row) -> bool:
@@ -221,7 +231,7 @@ def _column(index: int, label: str) -> Column:
     while found := _IN_BRACKETS.fullmatch(column.name[:200]) or _AT_THE_END.fullmatch(column.name[:200]):
         if column.unit is None and (unit := _unit(found[2])):
             column.unit = unit
-        elif count := _MACHINE_COUNT.fullmatch(found[2]):
+        elif count := MACHINE_COUNT.fullmatch(found[2]):
             column.machines = int(count[1] or count[2])
         else:
             break
@@ -232,7 +242,7 @@ def _column(index: int, label: str) -> Column:
 
 
 def drop_totals(table: Table, ids: Column | None) -> None:
-    """A row of totals says so in place of a job's id, or, having none, in any other cell."""
+    """A row of totals says so in place of a job's id, or, having none, in any other cell. Footers go too."""
     totals = {
         row
         for column in table.columns
@@ -240,6 +250,13 @@ def drop_totals(table: Table, ids: Column | None) -> None:
         if (ids is None or column is ids or row not in ids.cells) and isinstance(cell, str) and TOTALS.match(cell)
     }
     table.drop(sorted(totals), "totals")
+    labels = (ids or table.columns[0]).cells
+    footer = list(takewhile(lambda row: FOOTERS.search(shown(labels.get(row, ""))), reversed(table.rows)))
+    # A job may be called Max, so it takes a gap or a total to set a footer apart.
+    rows = set(table.rows)
+    while footer and (footer[-1] == table.rows[0] or footer[-1] - 1 in rows):
+        footer.pop()
+    table.drop(footer[::-1], "below the table")
 
 
 def counts_up(column: Column) -> bool:

@@ -77,6 +77,11 @@ _STAGES = (
     "operation,op,arbeitsgang,vorgang,operación,fase,phase,station,工位,estación,department,abteilung,sección"
 )
 _MACHINES = "machine,机器,设备,机台,机床,maschine,máquina,resource,ressource,recurso,equipment,anlage,equipo"
+_SEVERAL_MACHINES = (
+    "machines,maschinen,máquinas,machine count,number of machines,no of machines,parallel machines,机器数,机器数量,"
+    "设备数,设备数量,台数,并行机数,anzahl maschinen,maschinenanzahl,número de máquinas,nº de máquinas"
+)
+SEVERAL_MACHINES = Names({True: _SEVERAL_MACHINES})
 
 ROLES: Names[Role] = Names(
     {
@@ -88,36 +93,44 @@ ROLES: Names[Role] = Names(
         "交付时间,截止日期,截止时间,截止,到期日,liefertermin,lieferdatum,fälligkeit,fälligkeitsdatum,fällig,fällig am,"
         "termin,endtermin,frist,fecha de entrega,fecha entrega,entrega,fecha límite,vencimiento,fecha de vencimiento,"
         "plazo,delivery,ship date,ship by,need by,needed by,need date,required by,required date,promised,promise date,"
-        "promised date,finish by,target date,需求日期,完工期限,期限,wunschtermin,fertigstellungstermin,due time",
+        "promised date,finish by,target date,需求日期,完工期限,期限,wunschtermin,fertigstellungstermin,deadlines,"
+        "delivery time,delivery day,latest finish,latest end,complete by,fertig bis,lieferfrist,abgabetermin,"
+        "soll-ende,solltermin,spätestes ende,fecha compromiso,fecha de compromiso,fecha tope,"
+        "fecha requerida,交付期,到期,到期时间,到期日期,完工日期,要求完成时间,要求完成日期,纳期,dj,due time",
         "release": "release,release date,release time,released,earliest start,ready,ready date,ready time,ready at,"
         "available,available from,arrival,arrival time,arrival date,"
         "not before,释放时间,释放日期,释放,投放时间,投放日期,"
         "投料时间,投料日期,下达日期,下达时间,到达时间,就绪时间,最早开始,最早开始时间,最早开工,freigabe,freigabedatum,"
         "freigabetermin,frühester start,frühester beginn,verfügbar ab,bereit ab,ankunft,fecha de liberación,liberación,"
         "fecha de lanzamiento,lanzamiento,disponible,disponible desde,disponibilidad,llegada,fecha de llegada,"
-        "start date,start,开始日期,开始时间,开工日期,starttermin,startdatum,fecha de inicio,inicio",
+        "start date,start,开始日期,开始时间,开工日期,starttermin,startdatum,fecha de inicio,inicio,"
+        "releases,start time,bereitstellungstermin,verfügbarkeit,verfügbar,startzeit,fecha de emisión,"
+        "发布时间,发布日期,可开工时间,可用时间,就绪,rj",
         "family": f"{_numbered('family,familie,familia')},product family,setup family,setup group,"
         "产品族,族,产品系列,系列,"
         "家族,族类,产品类别,produktfamilie,rüstfamilie,rüstgruppe,teilefamilie,familia de producto,product group,"
         "produktgruppe,warengruppe,group,组,组别,gruppe,grupo,product type,产品类型,type,类型,typ,tipo,category,类别,"
-        "kategorie,categoría,sorte,品种",
+        "kategorie,categoría,sorte,品种,families,fam,setup class,setup type,job type,produkttyp,artikelgruppe,"
+        "tipo de producto,gama,种类",
         "weight": "weight,wt,job weight,权重,权值,权数,gewicht,gewichtung,peso,ponderación,weighting,importance,重要度,"
-        "wichtigkeit,importancia,penalty",
+        "wichtigkeit,importancia,penalty,weights,gewichte,gewichtungsfaktor,weight factor,wj",
         "quantity": "quantity,qty,order quantity,order qty,数量,件数,订单数量,批量,menge,stückzahl,anzahl,stück,stk,"
-        "losgröße,cantidad,cant,unidades,uds,piezas,pieces,pcs,units,lot size,batch size,count,amount",
+        "losgröße,cantidad,cant,unidades,uds,piezas,pieces,pcs,units,lot size,batch size,count,amount,"
+        "quantities,number of pieces,no of pieces,number of parts,demand,stck,bedarf,nº piezas,número de piezas,"
+        "tamaño de lote,demanda,需求量,个数,产量",
         "stage": f"{_numbered(_STAGES)},stages,stufen,etapas,operations,arbeitsschritt,fertigungsstufe,prozessschritt",
         "time": "time,processing time,process time,proc time,duration,run time,operation time,cycle time,加工时间,"
         "处理时间,时间,工时,时长,加工时长,用时,耗时,bearbeitungszeit,dauer,zeit,prozesszeit,laufzeit,stückzeit,tiempo,"
         "duración,tiempo de proceso,tiempo de procesamiento,tiempo de operación,time per piece,unit time,单件工时,"
+        "vorgabezeit,standard time,标准工时,"
         "minutes,min,mins,hours,hrs,seconds,分钟,小时,minuten,stunden,minutos,horas",
-        "machine": f"{_numbered(_MACHINES)},workstation,arbeitsplatz,puesto,machines,maschinen,máquinas,machine count,"
-        "number of machines,no of machines,parallel machines,机器数,机器数量,设备数,设备数量,台数,anzahl maschinen,"
-        "maschinenanzahl,número de máquinas",
+        "machine": f"{_numbered(_MACHINES)},workstation,arbeitsplatz,puesto,{_SEVERAL_MACHINES}",
         "step": f"{_numbered('step,schritt,paso')},sequence,seq,步骤,顺序,reihenfolge,folge,secuencia",
         "priority": "priority,prio,优先级,优先度,priorität,prioridad,urgency,rank",
         "ignore": "notes,note,comment,comments,remark,remarks,description,customer,client,status,price,cost,value,"
         "total,totals,sum,total time,average,order date,date,week,year,setup time,changeover,changeover time,"
-        "lead time,slack,lateness,tardiness,durchlaufzeit,"
+        "lead time,slack,lateness,tardiness,durchlaufzeit,end,end time,finish time,completion time,work content,"
+        "width,height,thickness,diameter,breite,höhe,dicke,ancho,espesor,宽度,厚度,"
         "备注,说明,注释,描述,客户,状态,价格,单价,金额,成本,重量,合计,"
         "总计,总工时,总时间,日期,下单日期,换模时间,换型时间,"
         "bemerkung,bemerkungen,notiz,notizen,kommentar,anmerkung,anmerkungen,hinweis,beschreibung,bezeichnung,kunde,"
@@ -138,8 +151,9 @@ _ROLES_WITHIN: tuple[tuple[Role, str], ...] = (
     ("quantity", r"\b(qty|quantity|cantidad)\b|menge\b|st(ü|ue)ckzahl|数量|批量"),
     ("family", r"\bfamil(y|ia)\b|familie\b|产品族|家族"),
     ("weight", r"(tardiness|priority|penalty) weight|\((weight|gewicht|peso)\)|权重"),
+    ("priority", r"\b(priority|prioridad)$|priorität$|优先级"),
     ("ignore", r"\b(date|fecha|customer|cliente)\b|datum\b|^kunden|日期|客户"),
-    ("ignore", r"\b(totals?|sum|kg|lbs?|mm|cm)\b|%|合计|^总|^gesamt"),
+    ("ignore", r"\b(totals?|sum|summe|kg|lbs?|mm|cm)\b|%|合计|^总(?![装检测调成])|^gesamt(?!montage|prüf)"),
 )
 
 
@@ -164,6 +178,18 @@ TOTALS = re.compile(
     r"|合\s*计|总\s*计|小\s*计|总和|汇总|平均",
     re.IGNORECASE,
 )
+HINTS_AT_A_TOTAL = re.compile(
+    r"\b(tot|ges|sums?|suma|sumatoria|summary|all|alle|overall|todos|workload)\b|total|summen?\b|gesamt|ergebnis"
+    r"|[总合共小累]计|汇总|总[工时数量和]",
+    re.IGNORECASE,
+)
+FOOTERS = re.compile(
+    r"^(max|min|m[aá]xim(um|o)|m[ií]nim(um|o)|median|avg|std ?dev|count|anzahl|recuento|最[大小]值?)\W*$|[:：]$"
+    r"|^(number of|printed|page|created|generated|exported|prepared|approved|seite"
+    r"|erstellt|gedruckt|página|impreso|elaborado)\b|^(制表|打印|审核)",
+    re.IGNORECASE,
+)
+MACHINE_COUNT = re.compile(r"[x×] ?(\d{1,9})|(\d{1,9}) ?(?:[x×]|machines?|maschinen?|m[aá]quinas?|台)", re.IGNORECASE)
 JOB_LIKE = re.compile(
     r"(j|job|o|order|wo|po|lot|batch|part|task|auftrag|pedido|trabajo|工件|作业|订单|任务)[\W_]*\d[\d-]*", re.IGNORECASE
 )
@@ -204,13 +230,13 @@ FIELDS = Names(
     {
         "job": _numbered(_JOBS) + ",id",
         "stage": _numbered(_STAGES) + ",name",
-        "machine": _numbered(_MACHINES) + ",machines,maschinen,máquinas,machine names,count,number of machines,机器数,"
-        "机器数量,设备数量,数量,台数,anzahl,anzahl maschinen,cantidad,número de máquinas",
+        "machine": f"{_numbered(_MACHINES)},{_SEVERAL_MACHINES},machine names,count,数量,anzahl,cantidad",
+        "step": "step,sequence,seq,顺序,reihenfolge,schritt,paso,secuencia",
         "changeover": "changeover,changeover time,setup,setup time,换模时间,换型时间,rüstzeit,cambio,tiempo de cambio",
         "transfer": "transfer,transfer time,transport,转运时间,运输时间,transportzeit,übergangszeit,traslado",
         "resumable": "resumable,can pause,可中断,可暂停,unterbrechbar,reanudable",
-        "from": "from,start,begin,from family,从,开始,开始时间,von,beginn,desde,de,inicio",
-        "to": "to,end,until,to family,到,至,结束,结束时间,bis,nach,ende,hasta,a,fin",
+        "from": "from,start,start time,start date,begin,from family,从,开始,开始时间,von,beginn,desde,de,inicio",
+        "to": "to,end,end time,end date,until,to family,到,至,结束,结束时间,bis,nach,ende,hasta,a,fin",
         "time": "time,duration,minutes,时间,加工时间,工时,zeit,dauer,tiempo,duración",
         "remaining": "remaining,remaining time,time left,剩余,剩余时间,restzeit,rest,restante,tiempo restante",
         "days": "days,day,weekday,weekdays,星期,工作日,tage,tag,wochentag,wochentage,días,día",
@@ -221,7 +247,8 @@ FIELDS = Names(
 )
 SETTINGS = Names(
     {
-        "start": "start,start date,plan start,开始,开始时间,beginn,planstart,inicio",
+        "start": "start,start date,start time,startdatum,开始日期,fecha de inicio,"
+        "plan start,开始,开始时间,beginn,planstart,inicio",
         "unit": "unit,time unit,单位,时间单位,einheit,zeiteinheit,unidad",
         "objective": "objective,goal,目标,ziel,objetivo",
         "heading": "setting,settings,name,key,parameter,设置,参数,einstellung,ajuste",
@@ -235,6 +262,13 @@ OBJECTIVES: Names[Objective] = Names(
     }
 )
 
+SEVERAL_DAYS = Names(
+    {
+        range(7): "daily,every day,all,any,*,täglich,alle,diario,todos,每天,全部",
+        range(5): "weekdays,workdays,werktags,wochentags,laborables,entre semana,工作日",
+        range(5, 7): "weekend,weekends,wochenende,fin de semana,周末",
+    }
+)
 WEEKDAYS = Names(
     {
         0: "monday,mon,mo,montag,lunes,lun,lu,周一,星期一",

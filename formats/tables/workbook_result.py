@@ -133,7 +133,7 @@ def read_workbook_schedule(data: bytes, filename: str, shop: Shop) -> Schedule:
     has_work_list = False
     for name in book.names:
         sheet = book.sheet(name, clean=str)
-        header = set(next(iter(sheet.rows.values()), {}).values())
+        header = {shown(cell).strip().title() for cell in next(iter(sheet.rows.values()), {}).values()}
         if header >= {"Figure", "Value"}:
             figures = _read_summary(sheet, cells)
         elif header >= {"Job", "Machine", "Start", "End"}:
@@ -178,7 +178,7 @@ def _read_summary(sheet: Sheet, cells: Cells) -> dict[str, Time]:
 def _read_entries(sheet: Sheet, cells: Cells) -> list[tuple[Entry, bool]]:
     """Each row's operation, and whether it was interrupted. Names are taken letter for letter."""
     table = table_of(sheet.place, sheet.rows)
-    of = {column.name: column for column in reversed(table.columns)}
+    of = {column.name.strip().title(): column for column in reversed(table.columns)}
     names = {
         name: {row: shown(cell) for row, cell in column.cells.items()} for name, column in of.items() if name in _TEXTS
     }

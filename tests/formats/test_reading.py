@@ -67,6 +67,12 @@ def test_a_damaged_benchmark_file_is_refused(saved, text, message):
     assert message in refusal(read_scenario, saved(text))
 
 
+def test_counts_of_machines_are_not_taken_for_the_job_that_a_file_has_lost(saved):
+    path = saved("5\n2\n3 3\n71 85\n64 20\n9 98\n33 41\n")
+    assert "line 3: these look like counts of machines, but then only 4 of 5 jobs" in refusal(read_scenario, path)
+    assert shape(read_scenario(path, Hints(machines="1")).scenario)[1][0] == [3, 3]
+
+
 @needs_data
 @pytest.mark.parametrize(
     ("name", "jobs", "machines", "first"),

@@ -12,6 +12,7 @@ from flowshop.shop.checker import check
 from flowshop.shop.checker_schedule import Entry, Schedule
 from flowshop.shop.ticks import UNIT
 from tests.support.documents import refusal, worked_example
+from tests.support.tables import workbook
 
 SCENARIO, RESULT = worked_example()
 HALF_PAST_NINE = Decimal("9.5")
@@ -103,11 +104,18 @@ def test_charts_are_chosen_by_extension_too(tmp_path, suffix, mark):
         '{"solver": "mine", "operations": [{"job": 7, "machine": "Cut-1", "start": 0, "end": 5.5, "colour": "red"}]}',
         '[{"job": "7", "machine": "Cut-1", "start": 0.0, "end": 5.499999999999999}]',
         "Machine;Job;Start;End\r\n\r\nCut-1;7;0;5,5\r\n;;;\r\n",
+        "job_id, Resource, Start time, Finish\n7, Cut-1, 0, 5.5\n",
     ],
 )
 def test_another_programs_schedule_needs_only_its_operations(tmp_path, text):
     (tmp_path / "theirs").write_text(text)
     assert read_schedule(tmp_path / "theirs", SCENARIO) == Schedule((Entry("7", "Cut-1", 0, 5_500_000),))
+
+
+def test_another_programs_workbook_may_have_its_headers_in_any_case(tmp_path):
+    (tmp_path / "theirs.xlsx").write_bytes(workbook({"x": [["job", "MACHINE", "start", "end"], [7, "Cut-1", 0, 5]]}))
+    (entry,) = read_schedule(tmp_path / "theirs.xlsx", SCENARIO).operations
+    assert (entry.job, entry.machine, entry.start, entry.end) == ("7", "Cut-1", 0, 5 * UNIT)
 
 
 @pytest.mark.parametrize(

@@ -225,7 +225,7 @@ SHOP = Shop((Stage("Cut", ("Saw",)), Stage("Paint", ("Booth A", "Booth B"))), ca
         ("Job,paint,CUT\nR,2,1\n", (UNIT, 2 * UNIT), "stages Cut, Paint"),
         ("Job,First,Second\nR,1,2\n", (UNIT, 2 * UNIT), "by position"),
         ("Job,Paint\nR,2\n", (0, 2 * UNIT), "no column for Cut"),
-        ("Job,Cut,Paint,Width\nR,1,2,9\n", (UNIT, 2 * UNIT), "'Width' is no stage"),
+        ("Job,Cut,Paint,Plies\nR,1,2,9\n", (UNIT, 2 * UNIT), "'Plies' is no stage"),
         ("Job,Cut,Booth B\nR,1,2\n", (UNIT, {"Booth B": 2 * UNIT}), "1 job"),
         ("Job,Paint,Booth B\nR,1,2\n", (0, {"Booth A": UNIT, "Booth B": 2 * UNIT}), "1 job"),
         (",R\nPaint,2\nCut,1\n", (UNIT, 2 * UNIT), "jobs in columns"),
@@ -284,3 +284,79 @@ def test_the_wide_table_reads_as_published():
     scenario, _ = planners_file("wide.csv", machines="1")
     assert (len(scenario.jobs), len(scenario.shop.stages)) == (200, 20)
     assert (scenario.jobs[0].id, scenario.jobs[0].times[:3]) == ("1", (39 * UNIT, 69 * UNIT, 77 * UNIT))
+
+
+@pytest.mark.parametrize("name", ["总装", "Gesamtmontage"])
+def test_final_assembly_is_no_total(name):
+    assert times(f"Job,Cut,{name}\nA,1,2\n") == {"A": [1, 2]}
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Deadlines,Releases,Families,Weights,Quantities", "Lieferfrist,发布时间,Produkttyp,w_j,Número de piezas"],
+)
+def test_facts_have_rarer_names_too(header):
+    scenario, _ = read(f"Job,{header},Cut\n7,100,10,3,2,5,4\n")
+    assert scenario.jobs == (Job("7", (20 * UNIT,), 10 * UNIT, 100 * UNIT, 2 * UNIT, "3"),)
+
+
+def test_order_numbers_along_the_top_are_not_taken_for_stages_in_silence():
+    text = "Order,A-100,A-200,A-300\nHarden,2,5,3\nPlate,3,2,6\n"
+    assert "--layout columns" in refusal(text)
+    assert times(text, machines="1,1") == {"A-100": [2, 3], "A-200": [5, 2], "A-300": [3, 6]}
+
+
+def test_an_operation_may_list_several_machines_or_any():
+    scenario, _ = read('Job,Stage,Machine,Time\nA,Cut,"Saw, Laser",4\nB,Cut,saw,5\nC,Cut,any,6\n', machines=None)
+    expected = [({"Saw": 4 * UNIT, "Laser": 4 * UNIT},), ({"Saw": 5 * UNIT},), (6 * UNIT,)]
+    assert [job.times for job in scenario.jobs] == expected
+
+
+def test_operations_may_count_their_stages_machines():
+    scenario, _ = read("Job,Stage,Machines,Time\nA,Cut,2,5\nA,Paint,1,3\nB,Cut,2,4\n", machines=None)
+    assert list(scenario.shop.stage_of) == ["Cut-1", "Cut-2", "Paint-1"]
+
+
+def test_operation_numbers_that_start_afresh_for_each_job_are_no_stages():
+    text = "Auftrag;Vorgang;Arbeitsplatz;Dauer\nA;0010;Säge;5\nA;0020;Lack;3\nB;0010;Lack;4\n"
+    assert times(text) == {"A": [5, 3], "B": [0, 4]}
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        ("All times in hours\nJob,Cut,Paint\nA,2,0:30\n", [120, 30]),
+        ("Job,Processing time (h),\n,Cut,Paint\nA,2,0.5\n", [120, 30]),
+        ("单位：小时\n,J1\nCut,2\nPaint,0.5\n", [120, 30]),
+        ("Job,Stage,Time,Unit\nA,Cut,2,h\nA,Paint,30,min\n", [120, 30]),
+        ("Processing times\nJob,Cut,Paint\nA,2,0:30\n", [2, 30]),
+        ("Lead time in days\nJob,Cut,Paint\nA,2,0:30\n", [2, 30]),
+        ('Job;Cut;Paint\nA;1h30;="20"\n', [90, 20]),
+        ("Job;Cut;Paint\nA;1 hr, 30 min;1 hour and 5 minutes\n", [90, 65]),
+    ],
+)
+def test_a_unit_may_stand_in_a_title_a_column_or_the_cell(text, minutes):
+    (job,), _ = read_table_order(text.encode(), "order.csv", SHOP, Hints())
+    assert job.times == tuple(each * UNIT for each in minutes)
+
+
+def test_a_titles_unit_becomes_the_shops_unless_the_flag_names_another():
+    text = "Times in hours\nJob,Cut\nA,2\n"
+    assert (read(text)[0].shop.calendar.unit, times(text)) == ("hour", {"A": [2]})
+    assert times(text, unit="minute") == {"A": [2]}
+
+
+@pytest.mark.parametrize(
+    ("text", "dues"),
+    [
+        ("Job,Cut,Due date,Due time\nA,1,2027-01-04,14:00\nB,1,2027-01-04,\n", [840, 1440]),
+        ("Job,Cut,Due\nA,1,4.1.2027 14.00\nB,1,2027-01-04 8h30\n", [840, 510]),
+        ("Job,Cut,Due\nA,1,46391.5\nB,1,46391\n", [720, 1440]),
+    ],
+)
+def test_a_due_date_lasts_to_the_end_of_its_day_only_without_a_time(text, dues):
+    assert [job.due / UNIT for job in read(text, start="2027-01-04")[0].jobs] == dues
+
+
+def test_a_date_that_begins_with_a_short_year_is_not_read_as_decades_ago():
+    assert "four digits" in refusal("Job,Cut,Due\nA,1,27-03-04\n", start="2027-01-04")

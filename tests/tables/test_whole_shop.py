@@ -141,7 +141,7 @@ def test_bad_cells_of_all_sheets_are_reported_together():
     changed = {
         "Settings": [*SHEETS["Settings"], ["Objectiv", "makespan"]],
         "Jobs": [*SHEETS["Jobs"], ["C", "red", None, "slow", 1]],
-        "Shifts": [["Days", "From", "To"], ["Workdays", "6:00", "noon"]],
+        "Shifts": [["Days", "From", "To"], ["Mostly", "6:00", "noon"]],
         "Closures": [["Machine", "From", "To"], ["Booth C", 1, 2]],
     }
     message = refusal(workbook(SHEETS | changed), machines=None)
@@ -189,3 +189,41 @@ def test_the_templates_examples_work_once_their_marks_are_removed():
     assert scenario.jobs[2].times[1] == {"Booth A": 80 * UNIT, "Booth B": 112 * UNIT}
     assert scenario.shop.stages[1].changeover.between("red", "white") == 45 * UNIT
     assert (len(scenario.shop.closed), scenario.shop.calendar.holidays) == (1, (date(2027, 1, 8),))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Stage name", "Parallel machines"], ["Cut", 2], ["Paint", 1], ["Total", 3]],
+        [["Step", "Stage", "No. of machines"], [2, "Paint", 1], [1, "Cut", 2]],
+        [["Stage", "Machines"], ["Cut", "2 machines"], ["Paint", "1台"]],
+        [["Stage", "Machines"], ["Cut", "Cut-1 / Cut-2"], ["Paint", 1]],
+        [["Stage", "Machine"], ["Cut", "Cut-1"], [None, "Cut-2"], ["Paint", "Paint-1"]],
+    ],
+)
+def test_stages_are_listed_in_many_ways(rows):
+    scenario, _ = read(workbook({"Stages": rows, "Jobs": [["Job", "Cut", "Paint"], ["A", 1, 2]]}), machines=None)
+    assert list(scenario.shop.stage_of) == ["Cut-1", "Cut-2", "Paint-1"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "plain", "other"),
+    [
+        ("Settings", [["Start", "2027-01-04 06:00"]], [["Start date", date(2027, 1, 4)], ["Start time", time(6)]]),
+        ("Settings", SHEETS["Settings"], [["Start", "Objective"], ["2027-01-04 06:00", "tardiness"]]),
+        (
+            "Shifts",
+            [["Days", "From", "To"], ["Mon-Fri", "06:30", "22:00"]],
+            [["Day", "Start time", "End time"], ["Weekdays", "6.30", "22.00"], ["Sat", "closed"], ["Sun", "-", "-"]],
+        ),
+        ("Holidays", [["Date"], ["2027-01-06"]], [["Name", "Day"], ["Epiphany", date(2027, 1, 6)]]),
+        (
+            "Changeovers",
+            [["Stage", "From", "To", "Time"], ["Cut", "any", "any", 5]],
+            [["Stage", "Time"], ["Cut", 5]],
+        ),
+    ],
+)
+def test_a_sheet_laid_out_in_another_way_gives_the_same_shop(sheet, plain, other):
+    first, second = (read(workbook(SHEETS | {sheet: rows}), machines=None)[0] for rows in (plain, other))
+    assert first == second
