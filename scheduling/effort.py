@@ -40,8 +40,15 @@ def is_compiled(situation: Situation, strategy: str) -> bool:
     elif strategy == "neh":
         needed.append(_indexes(_HERE, "neh.best_position"))
     elif strategy == "search":
-        needed.append(_indexes(_HERE / "search", "*"))
+        kernel = "exchange_kernel" if suits_the_plain_search(situation) else "general_kernel"
+        needed.append(_indexes(_HERE / "search", f"{kernel}.anneal"))
     return all(needed)
+
+
+def suits_the_plain_search(situation: Situation) -> bool:
+    is_expedited = any(state.expedited for state in situation.jobs)
+    is_constrained = _closes(situation) or _machines_differ(situation) or is_expedited
+    return situation.shop.objective == "makespan" and not is_constrained
 
 
 def _closes(situation: Situation) -> bool:

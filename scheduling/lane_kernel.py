@@ -40,9 +40,9 @@ class Course(NamedTuple):
 class Space(NamedTuple):
     """One thread's working memory.
 
-    By row, with WINDOW rows to spare: `keys` hold when the job may start or, once it has, when it ends; `floors` at most
-    the least key of the rows behind it; `notes` the numbers named below. By machine of the current stage: `free` and
-    `family`. By step of the current stage: three rows of `log`, for the key, the end and the machine.
+    By row, with WINDOW rows to spare: `keys` hold when the job may start or, once it has, when it ends; `floors` at
+    most the least key of the rows behind it; `notes` the numbers named below. By machine of the current stage: `free`
+    and `family`. By step of the current stage: three rows of `log`, for the key, the end and the machine.
     `settled[stage, row]` is a settled operation's end, or 0; `settled_machines` has each machine's _FREE and _FAMILY
     after those operations; and no other one starts before `settled_until[stage]`.
     """
@@ -334,9 +334,9 @@ def run_trials(
 ) -> None:
     """Try the last job of `order` in the blocks that begin at `range(*positions)`, and fill `makespans[trial]`.
 
-    A trial's number is its position less the first. Without `tables`, the machines of a stage are identical, and `course.free` is sorted within it. If `ends` has
-    rows, `ends[trial, row]` is filled too. If it has none, a makespan may be too low where it is no lower than
-    that of an earlier position.
+    A trial's number is its position less the first. Without `tables`, the machines of a stage are identical, and
+    `course.free` is sorted within it. If `ends` has rows, `ends[trial, row]` is filled too. If it has none, a makespan
+    may be too low where it is no lower than that of an earlier position.
     """
     limit, first_row, ended = course.done, 0, 0
     for stage in range(len(course.times)):

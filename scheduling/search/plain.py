@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...shop.situation import Situation
 from ...shop.ticks import NEVER, Time
 from ..work import Work
 from .budget import FRUITLESS_ROUNDS, Budget
@@ -21,16 +20,6 @@ from .two_ended import TwoEnded
 
 _FORWARD_ONLY_ROUNDS = 0.1
 """The share of later rounds in which no job flows backwards."""
-
-
-def suits(situation: Situation) -> bool:
-    shop = situation.shop
-    return (
-        shop.objective == "makespan"
-        and all(hours.always for hours in shop.hours.values())
-        and not any(stage.changeover.default or stage.changeover.pairs for stage in shop.stages)
-        and not any(state.expedited or dict in map(type, state.job.times) for state in situation.jobs)
-    )
 
 
 def can_set_aside(work: Work, frozen: Mask) -> bool:

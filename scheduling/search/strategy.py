@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from ...shop.situation import Options, Priorities, Situation
 from ...shop.ticks import NEVER
 from .. import his
+from ..effort import suits_the_plain_search
 from ..forecast import forecast
 from ..work import work_of
 from . import plain
@@ -43,7 +44,7 @@ def search(situation: Situation, options: Options) -> tuple[Priorities, bool]:
 
 def warm(situation: Situation, options: Options) -> None:
     """Load or compile the kernels that this search will need, so that no plan's seconds are spent on that."""
-    is_plain = plain.suits(situation)
+    is_plain = suits_the_plain_search(situation)
     if seconds_for_his(situation, options):
         his.warm(situation)
     if is_plain:
@@ -94,7 +95,7 @@ class _Search:
     def _chain(self, start: _Candidate, frozen: Mask, goal: Cost) -> Callable[[Budget], tuple[Any, Draft]] | None:
         """The quickest search that suits, or None if nothing may move. It scores its drafts in a way of its own."""
         work = self._work
-        is_plain = plain.suits(work.situation)
+        is_plain = suits_the_plain_search(work.situation)
         if not (work.sure_times if is_plain else work.times)[~frozen].any():
             return None
         if is_plain and plain.can_set_aside(work, frozen):

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 from msgspec.structs import replace
@@ -16,7 +17,8 @@ CHANGING = replace(PLAIN, shop=replace(PLAIN.shop, stages=(replace(PLAIN.shop.st
 
 
 @pytest.mark.parametrize(
-    ("situation", "strategy"), [(PLAIN, "his"), (CLOSING, "his"), (CHANGING, "his"), (PLAIN, "neh"), (CLOSING, "fifo")]
+    ("situation", "strategy"),
+    [*product([PLAIN, CLOSING, CHANGING], ["his", "search"]), (PLAIN, "neh"), (CLOSING, "fifo")],
 )
 def test_kernels_are_found_where_numba_has_put_them_and_not_elsewhere(situation, strategy, tmp_path, monkeypatch):
     warm(situation, strategy)
