@@ -65,8 +65,8 @@ class Journey:
                 if fault:
                     yield f"{attempt}: {fault}."
             self._play(attempt.entry.end, attempt)
-            self._first_open = attempt.stage if attempt.lost else attempt.stage + 1
             if not attempt.lost:
+                self._first_open = attempt.stage + 1
                 self._finished[attempt.stage] = self._last_finished = attempt
             previous = attempt
         self._play(NEVER)

@@ -196,6 +196,14 @@ CASES = {
         "J A-1 0 2 lost, J A-2 2 7",
         {"J A-1 0 2 lost, J A-2 2 3": "must take 5"},
     ),
+    "a job that has lost its operation may be given time at a stage that it skipped": (
+        shop(
+            job("J", 0, 5),
+            events=[event(2, "breakdown", machine="B-1", duration=9), event(3, "update", job="J", times=[1, 5])],
+        ),
+        "J B-1 0 2 lost, J A-1 3 4, J B-1 11 16",
+        {"J B-1 0 2 lost, J B-1 11 16": "stage A is missing"},
+    ),
     "an update of a finished job is skipped": (
         shop(job("J", 2, 0), events=[event(2, "update", job="J", times=[2, 4])]),
         "J A-1 0 2",
