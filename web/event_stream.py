@@ -1,6 +1,7 @@
 """Server-sent events with no queue: a reader that falls behind holds up only its own handler, and is then cut off."""
 
 import asyncio
+import socket
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 
@@ -11,6 +12,9 @@ from .lookout import PULSE
 
 PATIENCE = 30.0
 """Seconds for which a reader may take nothing."""
+
+_SEND_BUFFER = 2**16
+"""Left to itself the system takes megabytes, and updates would go on being made for a reader that has stalled."""
 
 
 def message(kind: str, data: object, serial: int | None = None) -> str:
@@ -32,6 +36,8 @@ class Streams:
         self._handlers.add(asyncio.current_task())
         try:
             await response.prepare(request)
+            if connection := request.get_extra_info("socket"):
+                connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
             async with asyncio.TaskGroup() as writers:
                 writers.create_task(_write(response, messages))
                 writers.create_task(_write(response, _signs_of_life()))
