@@ -62,7 +62,8 @@ async def test_the_server_sees_every_request_accept_and_reject(tmp_path):
     assert said["job", "machine", "request", "request"] >= starts + 1
     assert said["machine", "job", "failure", "failure"] >= 1
     assert said["strategy", "job", "inform", "priority"] == 3 + 2
-    assert len({it["from"] for it in seen if it["performative"] == "request" and "machine" in it["to"]}) == 3
+    askers = {it["from"] for it in seen if json.loads(it["body"])["content"]["type"] == "request"}
+    assert [re.split("[-@]", asker)[0] for asker in askers] == ["job"] * 3
 
 
 async def test_an_agent_that_crashes_fails_the_run_with_its_name_and_the_cause(endpoint, monkeypatch):

@@ -81,10 +81,18 @@ class Site:
                 await self.shop.changed(self.shop.version)
 
     async def work_until(self, at: float, speed: float = 100) -> None:
-        """Let the shop work up to the first instant from `at` on, and pause it."""
+        """Let the shop work up to the first instant from `at` on, pause it, and let it settle that instant."""
         await self.shop.pace(paused=False, speed=speed)
         await self.until(lambda: self.shop.live().situation.now >= at * 10**6)
         await self.shop.pace(paused=True)
+        await self.until(self._is_settled)
+
+    def _is_settled(self) -> bool:
+        """True of a plain shop under a rule: no machine stands idle at a stage where a job waits."""
+        situation = self.shop.live().situation
+        idle = {each.name for each in situation.machines if each.operation is None and each.down_until is None}
+        waiting = (job for job in situation.jobs if job.operation is None)
+        return all(idle.isdisjoint(situation.shop.stages[job.stage].machines) for job in waiting)
 
 
 @asynccontextmanager
