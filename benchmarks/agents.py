@@ -13,12 +13,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import uvloop
-from spade.agent import Agent
 
 from flowshop.agents.embedded import embedded_server
 from flowshop.agents.endpoint import Endpoint
 from tests.support.links import Mailbox, online
 from tests.support.servers import Prosody
+
+# isort: split
+# Imported ahead of our agents, SPADE would load pyjabber's server, which leaves a temporary folder behind.
+from spade.agent import Agent
 
 _MESSAGES = 2000
 

@@ -13,7 +13,8 @@ def test_neither_agents_nor_the_server_load_a_database(module):
     assert printed_by(f"import sys, flowshop.agents.{module}; print('sqlalchemy' in sys.modules)") == "False"
 
 
-def test_spade_and_other_code_in_the_process_still_get_the_real_pyjabber():
+def test_spade_and_other_code_in_the_process_still_get_the_real_pyjabber(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # importing it leaves a folder there
     program = """
 import flowshop.agents.troupe, spade.container
 parameters = spade.container.Parameters(host="shop.localhost")

@@ -9,14 +9,17 @@ from dataclasses import replace
 import psutil
 import pytest
 import uvloop
-from spade.behaviour import OneShotBehaviour
-from spade.template import Template
 
 from flowshop.agents import connection
 from flowshop.agents.credentials import create_credentials
 from flowshop.agents.embedded import embedded_server
 from flowshop.agents.link import Link
 from tests.support.links import PATIENCE_SECONDS, Mailbox, online, until
+
+# isort: split
+# Imported ahead of our agents, SPADE would load pyjabber's server, which leaves a temporary folder behind.
+from spade.behaviour import OneShotBehaviour
+from spade.template import Template
 
 
 async def test_messages_arrive_in_order_with_their_sender_and_metadata(endpoint, caplog):
@@ -123,7 +126,8 @@ spade.run(main())
 """
 
 
-async def test_a_stock_spade_agent_and_a_link_understand_each_other(tmp_path):
+async def test_a_stock_spade_agent_and_a_link_understand_each_other(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))  # importing stock SPADE leaves a folder there
     (tmp_path / "domain").write_text("localhost")  # a stock agent dials its domain
     create_credentials(tmp_path)
     async with embedded_server(tmp_path) as endpoint, online(endpoint, "manager") as (manager,):
