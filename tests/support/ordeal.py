@@ -122,12 +122,13 @@ class Ordeal:
 
     def endure(self):
         """The faults never stop. At the end the manager dies once more, so that the verdict is on the journal."""
-        while True:
+        for _ in range(100):
             self.network.run(self.is_over, seconds=2_000)
             self.network.crash("manager", 0.01)
             self.network.run(lambda: MANAGER in self.network.roles, seconds=1)
             if self.is_over():
                 return result_of(self.charter, self.journal.board, self.journal.all_facts(), 0)
+        raise AssertionError("each time the manager came back, finished work was unfinished again")
 
     def judge(self, result):
         scenario = self.charter.scenario
