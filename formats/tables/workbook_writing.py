@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import DEFAULT_FONT, Alignment, Font, PatternFill
 
 from .grid import letters
 
@@ -19,8 +20,10 @@ _NOT_IN_TITLES = re.compile(r"""[\[\]:*?/\\'"!\x00-\x1f\x7f\U00010000-\U0010ffff
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _EXACT_DIGITS = 15
 _ROWS_MEASURED = 200
-_HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
-_STYLES = {"alert": Font(bold=True, color="B3261E"), "faint": Font(italic=True, color="777777")}
+# A font does not inherit the workbook's face and size; without them, each program picks its own.
+_font = partial(Font, name=DEFAULT_FONT.name, size=DEFAULT_FONT.size, family=DEFAULT_FONT.family)
+_HEADER_FONT, _HEADER_FILL = _font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
+_STYLES = {"alert": _font(bold=True, color="B3261E"), "faint": _font(italic=True, color="777777")}
 _LEFT = Alignment(horizontal="left")
 
 Value: TypeAlias = str | int | Decimal | date | time | None

@@ -117,3 +117,10 @@ def test_a_plan_for_another_start_is_refused():
 def test_a_workbook_that_is_no_plan_is_refused():
     with pytest.raises(InputError, match="no sheet is a work list"):
         read_workbook_schedule(workbook({"Jobs": [["Job", "Cut"], ["A", 1]]}), "plan.xlsx", result_of().shop)
+
+
+def test_headers_and_late_jobs_have_the_typeface_of_the_other_cells():
+    book = openpyxl.load_workbook(io.BytesIO(write_workbook(result_of())))
+    fonts = [cell.font for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {font.bold for font in fonts} == {True, False}
+    assert {(font.name, font.size) for font in fonts} == {("Calibri", 11)}
