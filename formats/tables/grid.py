@@ -22,6 +22,12 @@ class Uncalculated:
     formula: str
 
 
+class Wrapped(str):
+    """Text that was written on several lines. It reads as one line, but in a list each line is an item."""
+
+    lines: list[str]
+
+
 Cell: TypeAlias = str | int | float | datetime | date | timedelta | Uncalculated
 Row: TypeAlias = dict[int, Cell]
 
@@ -44,6 +50,10 @@ def tidy(text: str) -> str:
     """Text as it looks on the screen: without stray spaces, line breaks and invisible marks."""
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        if len(lines := text.strip().splitlines()) > 1:
+            wrapped = Wrapped(" ".join(text.split()))
+            wrapped.lines = [" ".join(line.split()) for line in lines]
+            return wrapped
     return " ".join(text.split())
 
 

@@ -11,7 +11,7 @@ from ...shop.model import Job, Stage, StageTime
 from ...shop.ticks import UNIT, Time
 from ...shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
 from .cells import BadCell, Cells, Exact
-from .grid import DASHES, Cell, quoted, shown
+from .grid import DASHES, Cell, Wrapped, quoted, shown
 from .roles import Roles
 from .sums import drop_sums
 from .table import Column, Table, is_time
@@ -132,6 +132,7 @@ def machine_count(cell: Cell) -> int:
 
 
 def machine_names(text: str) -> tuple[str, ...]:
+    text = ",".join(text.lines) if isinstance(text, Wrapped) else text
     return tuple(name for part in re.split("[,;，；、]| / ", text) if (name := part.strip()))
 
 

@@ -10,7 +10,7 @@ from ...shop.errors import InputError, suggestion
 from ...shop.model import Stage
 from ...shop.validation import MAX_JOBS, MAX_MACHINES, MAX_STAGES, require_at_most
 from .cells import Cells
-from .grid import quoted, shown
+from .grid import Wrapped, quoted, shown
 from .jobs import Draft, Facts, JobList, add_time, machine_count, machine_names, read_facts
 from .roles import Roles
 from .sums import drop_sums
@@ -86,10 +86,14 @@ def _machine_counts(table: Table, roles: Roles, cells: Cells) -> dict[int, int]:
 
 
 def _machines(table: Table, roles: Roles, cells: Cells) -> Machines:
+    column = roles.of.get("machine")
+    texts = cells.names(table, column)
+    if column:
+        texts |= {row: cell for row, cell in column.cells.items() if row in texts and isinstance(cell, Wrapped)}
     first: dict[str, str] = {}
     return {
-        row: tuple(first.setdefault(folded(name), name) for name in machine_names(text) or (text,))
-        for row, text in cells.names(table, roles.of.get("machine")).items()
+        row: tuple(first.setdefault(folded(name), name) for name in machine_names(text) or (shown(text),))
+        for row, text in texts.items()
         if not EVERYTHING.get(text)
     }
 

@@ -9,7 +9,7 @@ from ...shop.validation import require_at_most
 from .dates import is_date, time_of_day
 from .flags import Flags
 from .grid import DASHES, Cell, letters, shown
-from .table import Column, NoTable, Table, counts_up, drop_totals, is_time, is_value
+from .table import Column, NoTable, Table, counts_up, doubtful_totals, drop_totals, is_time, is_value
 from .vocabulary import FAMILY_IF_WORDS, ROLES, STAGE_LIKE, TOTALS, Role, Spellings, role_within
 
 _SAMPLE = 200
@@ -50,7 +50,8 @@ def assign(table: Table, flags: Flags, known: Spellings, stage_count: int | None
         return sorted(found, key=lambda column: (column not in told, not column.cells, ROLES.rank(column.name)))
 
     ids = candidates("job")
-    drop_totals(table, ids[0] if ids else None)
+    labels = ids[0] if ids else None
+    drop_totals(table, labels, but=doubtful_totals(table, labels))
     of = {role: found[0] for role in (*_FACTS, *_OF_AN_OPERATION) if (found := candidates(role))}
     for role in ("due", "release"):
         for clock in candidates(role)[1:2]:

@@ -1,22 +1,27 @@
-"""Totals and subtotals whose labels do not give them away, known by adding up the rows above them."""
+"""Totals and subtotals whose labels leave a doubt, known by their numbers."""
 
 from contextlib import suppress
+from heapq import nlargest
+from itertools import groupby
 from math import isclose
 
 from .cells import BadCell, Cells, Exact
 from .grid import DASHES, shown
 from .numbers import Unclear
 from .roles import Roles
-from .table import Column, Table
+from .table import Column, Table, doubtful_totals
 from .vocabulary import HINTS_AT_A_TOTAL
 
 
 def drop_sums(table: Table, roles: Roles, cells: Cells, names: Column | None) -> None:
     """`names` is the column that every true row fills. A row that could be a true one stays, whatever it adds up to."""
     suspects = _suspects(table, names, roles.of.get("job")) if names else set()
-    if not suspects or not roles.times:
+    doubtful = doubtful_totals(table, roles.of.get("job"))
+    if not (suspects or doubtful) or not roles.times:
         return
     times = [_Sum(column, cells) for column in roles.times]
+    labelled = _large_enough(table, times, doubtful, suspects | doubtful)
+    labelled |= doubtful - names.cells.keys() if names else set()
     pieces = [_Sum(roles.of["quantity"], cells)] if "quantity" in roles.of else []
     totals: list[int] = []
     in_group = 0
@@ -25,6 +30,7 @@ def drop_sums(table: Table, roles: Roles, cells: Cells, names: Column | None) ->
         is_total = row in suspects and (_add_up(times, row) or (in_group > 1 and _add_up(pieces, row)))
         # Two jobs with the same times are likelier than the total of one, until the table has shown that it has totals.
         is_total &= in_group > 1 or bool(totals)
+        is_total |= row in labelled
         for each in (*times, *pieces):
             each.take(row, is_total)
         in_group = 0 if is_total else in_group + 1
@@ -63,6 +69,31 @@ class _Sum:
         """Give or take a rounding in the sixth digit."""
         stated = self.values.get(row, 0)
         return any(isclose(stated, each, rel_tol=1e-5) for each in (self._whole, self._group))
+
+
+def _large_enough(table: Table, times: list[_Sum], rows: set[int], breaks: set[int]) -> set[int]:
+    """Those of `rows` that could total the whole table, or the run of rows between `breaks` just above or below them.
+
+    A total that was typed in may be out of date, so it need only reach the two longest times of its run.
+    """
+    runs = [list(run) for is_break, run in groupby(table.rows, breaks.__contains__) if not is_break]
+    beside = {edge: run for run in runs for edge in (run[0], run[-1])}
+
+    def longest(run: list[int]) -> list[Exact]:
+        return [sum(nlargest(2, (each.values.get(row, 0) for row in run))) for each in times]
+
+    def reaches(row: int, least: list[Exact], is_one_row: bool) -> bool:
+        stated = [(each.values[row], time) for each, time in zip(times, least, strict=True) if row in each.values]
+        return all(ours == theirs if is_one_row else ours >= theirs for ours, theirs in stated)
+
+    whole = [row for run in runs for row in run]
+    of_all, found = longest(whole), set()
+    for at, row in enumerate(table.rows):
+        if row in rows:
+            near = [beside[each] for each in table.rows[max(at - 1, 0) : at + 2] if each in beside]
+            if reaches(row, of_all, len(whole) < 2) or any(reaches(row, longest(run), len(run) < 2) for run in near):
+                found.add(row)
+    return found
 
 
 def _add_up(sums: list[_Sum], row: int) -> bool:

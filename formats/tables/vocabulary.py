@@ -178,6 +178,7 @@ TOTALS = re.compile(
     r"|合\s*计|总\s*计|小\s*计|总和|汇总|平均",
     re.IGNORECASE,
 )
+TOTAL_OF = re.compile(r"total[ -]+\w", re.IGNORECASE)
 HINTS_AT_A_TOTAL = re.compile(
     r"\b(tot|ges|sums?|suma|sumatoria|summary|all|alle|overall|todos|workload)\b|total|summen?\b|gesamt|ergebnis"
     r"|[总合共小累]计|汇总|总[工时数量和]",

@@ -360,3 +360,11 @@ def test_a_due_date_lasts_to_the_end_of_its_day_only_without_a_time(text, dues):
 
 def test_a_date_that_begins_with_a_short_year_is_not_read_as_decades_ago():
     assert "four digits" in refusal("Job,Cut,Due\nA,1,27-03-04\n", start="2027-01-04")
+
+
+def test_each_line_of_a_cell_is_a_machine_but_a_wrapped_name_is_one_name():
+    scenario, _ = read('Job,Stage,Machine,Time\n"Blue\ndoor","Rough\ncut","Saw 1\r\nLaser",5\n', machines=None)
+    assert scenario.shop.stage_of.keys() == {"Saw 1", "Laser"}
+    names = [scenario.jobs[0].id, scenario.shop.stages[0].name]
+    assert names == ["Blue door", "Rough cut"]
+    assert {type(name) for name in (*names, *scenario.shop.stage_of)} == {str}

@@ -47,3 +47,42 @@ def test_a_job_that_only_resembles_a_total_stays(name, cut, paint):
 
 def test_a_row_that_repeats_the_only_job_has_lost_its_id():
     assert "id is missing" in refusal(HEADER + "J1,5,3\n,5,3\n")
+
+
+@pytest.mark.parametrize("at", range(4))
+def test_a_name_that_begins_with_total_is_a_job_if_its_times_are_too_short_for_one(at):
+    rows = ROWS.splitlines()
+    rows.insert(at, "Total Energies,4,4")
+    assert times(HEADER + "\n".join([*rows, "Total week,12,14"])) == JOBS | {"Total Energies": [4, 4]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,Cut,Paint\nTotal Energies,4,4\n",
+        "Job,Stage,Time\nTotal Energies,Cut,4\nTotal Energies,Paint,4\nTotal week,,8\n",
+        ",Total Energies,J1,J2\nCut,4,3,5\nPaint,4,6,1\n",
+    ],
+)
+def test_such_a_name_is_a_job_in_every_layout(text):
+    assert times(text)["Total Energies"] == [4, 4]
+
+
+def test_a_customer_called_total_costs_no_job():
+    assert times("Ref,Customer,Cut,Paint\nJ1,Smith,5,3\nJ2,Total Energies,2,6\nJ3,Smith,1,1\n") == JOBS
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ROWS + "Total week,7,9\nMax,5,6\n",
+        ROWS + "Total hours,0.13,0.17\n",
+        ROWS + "Total jobs,3,3\nTotal per machine,4,5\nTotal avg,2.7,3.3\n",
+        ROWS + "Total week,#REF!,\n",
+        "Total week,8,10\n" + ROWS,
+        "Total red,7,9\nJ1,5,3\nJ2,2,6\nTotal blue,1,1\nJ3,1,1\n",
+        "J1,5,3\nTotal red,5,3\nJ2,2,6\nJ3,1,1\nTotal blue,3,7\nTotal week,8,10\n",
+    ],
+)
+def test_a_total_may_be_out_of_date_in_other_units_or_above_its_rows(rows):
+    assert times(HEADER + rows) == JOBS

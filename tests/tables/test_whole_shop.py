@@ -198,6 +198,7 @@ def test_the_templates_examples_work_once_their_marks_are_removed():
         [["Step", "Stage", "No. of machines"], [2, "Paint", 1], [1, "Cut", 2]],
         [["Stage", "Machines"], ["Cut", "2 machines"], ["Paint", "1台"]],
         [["Stage", "Machines"], ["Cut", "Cut-1 / Cut-2"], ["Paint", 1]],
+        [["Stage", "Machines"], ["Cut", "Cut-1\nCut-2\n"], ["Paint", 1]],
         [["Stage", "Machine"], ["Cut", "Cut-1"], [None, "Cut-2"], ["Paint", "Paint-1"]],
     ],
 )
