@@ -131,8 +131,8 @@ def machine_count(cell: Cell) -> int:
     return int(text)
 
 
-def machine_names(text: str) -> tuple[str, ...]:
-    text = ",".join(text.lines) if isinstance(text, Wrapped) else text
+def machine_names(cell: Cell) -> tuple[str, ...]:
+    text = ",".join(cell.lines) if isinstance(cell, Wrapped) else shown(cell)
     return tuple(name for part in re.split("[,;，；、]| / ", text) if (name := part.strip()))
 
 

@@ -83,7 +83,7 @@ def _stage_of_each_row(table: Table, of: dict[str, Column], cells: Cells) -> dic
 def _machines(cell: Cell) -> int | tuple[str, ...]:
     text = shown(cell)
     is_count = re.fullmatch(r"-?\d+(\.\d+)?", text) or (text[0].isdigit() and MACHINE_COUNT.fullmatch(text))
-    return machine_count(cell) if is_count else machine_names(cell if isinstance(cell, str) else text)
+    return machine_count(cell) if is_count else machine_names(cell)
 
 
 def read_machine_times(sheet: Sheet, stages: Sequence[Stage], drafts: dict[str, Draft], cells: Cells) -> None:

@@ -20,7 +20,7 @@ def drop_sums(table: Table, roles: Roles, cells: Cells, names: Column | None) ->
     if not (suspects or doubtful) or not roles.times:
         return
     times = [_Sum(column, cells) for column in roles.times]
-    labelled = _large_enough(table, times, doubtful, suspects | doubtful)
+    labelled = _large_enough(table, times, doubtful, suspects | doubtful) if doubtful else set()
     labelled |= doubtful - names.cells.keys() if names else set()
     pieces = [_Sum(roles.of["quantity"], cells)] if "quantity" in roles.of else []
     totals: list[int] = []
