@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := shop scheduling formats protocols journal simulation agents api web cli
+PACKAGES := system shop scheduling formats protocols journal simulation agents runtime experiments api web cli
 
 .PHONY: demo live test test-install test-compose soak lint types bench system-packages
 
@@ -23,8 +23,8 @@ test-compose: .venv/installed-dev
 	$(BIN)/pytest -m compose tests/compose
 
 soak: .venv/installed-dev
-	$(BIN)/python -m tests.support.ordeal 0 10000
-	$(BIN)/pytest -m soak -s tests/live
+	$(BIN)/python -m tests.support.fault_simulation 0 10000
+	$(BIN)/pytest -m soak -s tests/runtime
 
 lint: types
 	$(BIN)/ruff check .
@@ -44,10 +44,10 @@ system-packages:
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/pip
+.venv/installed: pyproject.toml setup.py | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/pip
+.venv/installed-dev: pyproject.toml setup.py | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed

@@ -1,15 +1,15 @@
 """The public Python interface. What `__all__` names, as docs/python.md describes it, keeps working in every release."""
 
-from ..scheduling.custom import JobView, ShopView, StageView
-from ..scheduling.registry import register as register_strategy
+from ..experiments.estimates import Difference, Estimate
+from ..experiments.experiment import experiment
+from ..experiments.findings import Case, Experiment, Score
+from ..formats.loading import Scenario, load
+from ..scheduling.strategies.custom import JobView, ShopView, StageView
+from ..scheduling.strategies.registry import register as register_strategy
 from ..shop.errors import FlowshopError, InputError, Refused, RunError
-from .experiments.conducting import experiment
-from .experiments.estimates import Difference, Estimate
-from .experiments.findings import Case, Experiment, Score
+from .functions import check, plan, replay, run, serve
 from .operators import Operator, Outcome, connect, send, status
 from .results import Operation, Replan, Result
-from .scenarios import Scenario, load
-from .verbs import check, plan, replay, run, serve
 
 __all__ = [
     "Case",

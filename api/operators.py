@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..protocols.operator_messages import AskStatus
-from .line import Line, line_to, new_id
-from .loops import wait_for
-from .servers import DEFAULT_STATE, running_shop
-from .statuses import status_of
-from .values import Number, PathLike, exact, optional_path, plain
+from ..agents.xmpp.discovery import DEFAULT_STATE, running_shop
+from ..formats.python_values import Number, PathLike, exact, optional_path, plain
+from ..protocols.messages.operator import AskStatus
+from ..runtime.operator_client import OperatorClient, connect_operator, new_id
+from ..runtime.status import status_of
+from ..system.event_loop import wait_for
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Outcome:
 class Operator:
     """Get one from `connect` or `serve`. Events are dicts as in a scenario, without `at`."""
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: OperatorClient) -> None:
         self._line = line
 
     async def send(self, event: Mapping[str, Any], *, id: str | None = None, timeout: float = 30) -> Outcome:
@@ -57,7 +57,7 @@ async def connect(
     state: PathLike = DEFAULT_STATE, *, server: str | None = None, credentials: PathLike | None = None
 ) -> AsyncIterator[Operator]:
     """To the shop that is served from `state`, or to the one on `server`."""
-    async with line_to(running_shop(Path(state), server, optional_path(credentials))) as line:
+    async with connect_operator(running_shop(Path(state), server, optional_path(credentials))) as line:
         yield Operator(line)
 
 

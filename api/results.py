@@ -5,10 +5,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..formats.result_json import result_to_json
-from ..formats.writing import write_result
+from ..formats.python_values import Number, PathLike, number, plain
+from ..formats.results.result_json import result_to_json
+from ..formats.results.writing import write_result
 from ..shop import schedule as model
-from .values import Number, PathLike, number, plain
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from tempfile import TemporaryDirectory
 
 import uvloop
 
-from flowshop.agents.embedded import embedded_server
-from flowshop.agents.endpoint import Endpoint
+from flowshop.agents.server.launcher import embedded_server
+from flowshop.agents.xmpp.endpoint import Endpoint
 from tests.support.links import Mailbox, online
 from tests.support.servers import Prosody
 

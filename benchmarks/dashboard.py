@@ -3,7 +3,7 @@
     python -m benchmarks.dashboard [--jobs 1000]
 
 A real shop of five stages works over XMPP, and Chromium shows it. The page is timed beside an empty one, an update
-beside the first load, and the shop's pace with each kind of watcher beside its pace with none.
+beside the first load, and the shop's pace with each kind of observer beside its pace with none.
 """
 
 import argparse
@@ -105,8 +105,8 @@ async def report_pace(browser: Browser, site: Site, stretch: float) -> None:
     }
     paces: dict[str, list[float]] = {name: [] for name in watchers}
     for _ in range(ROUNDS):
-        for name, watcher in watchers.items():
-            async with watcher():
+        for name, observer in watchers.items():
+            async with observer():
                 before = len((await site.state())["operations"])
                 start = time.perf_counter()
                 await site.work_until(now(site) + stretch, FLAT_OUT)

@@ -13,12 +13,12 @@ from statistics import mean, median
 from msgspec.structs import replace
 
 from flowshop.formats.reading import read_scenario
-from flowshop.scheduling import his
 from flowshop.scheduling.bounds import lower_bound
 from flowshop.scheduling.forecast import forecast
-from flowshop.scheduling.rules import fifo
+from flowshop.scheduling.strategies.his import strategy as his
+from flowshop.scheduling.strategies.rules import fifo
+from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Changeover, Closure, Job, Shop
-from flowshop.shop.opening import opening
 from flowshop.shop.ticks import UNIT
 from tests.support import plain_reading
 from tests.support.shops import plain_situation, random_times

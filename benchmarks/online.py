@@ -16,9 +16,9 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from flowshop.api.experiments.instances import online
+from flowshop.experiments.instances import online
 from flowshop.formats.exact_json import dumps
-from flowshop.formats.scenario_json import scenario_to_json
+from flowshop.formats.scenario.scenario_json import scenario_to_json
 from tests.support.commands import FLOWSHOP
 
 

@@ -19,14 +19,14 @@ from typing import NamedTuple
 import psutil
 import uvloop
 
-from flowshop.api.runs import run_on
-from flowshop.api.serving import Opening, open_shop
-from flowshop.formats.scenario_json import scenario_from_json
-from flowshop.protocols.entries import Charter
-from flowshop.protocols.envelope import VERSION, Envelope, encode
-from flowshop.protocols.job import JobRole
-from flowshop.protocols.messages import Priority
-from flowshop.protocols.role import Role
+from flowshop.formats.scenario.scenario_json import scenario_from_json
+from flowshop.protocols.messages.envelope import VERSION, Envelope, encode
+from flowshop.protocols.messages.internal import Priority
+from flowshop.protocols.roles.base import Role
+from flowshop.protocols.roles.job import JobRole
+from flowshop.protocols.state.entries import RunConfig
+from flowshop.runtime.run import run_on
+from flowshop.runtime.serve import ServeConfig, open_shop
 from flowshop.shop.scenario import Scenario
 from tests.support.links import online, until
 from tests.support.servers import Prosody
@@ -47,8 +47,8 @@ def random_shop(jobs: int) -> Scenario:
 
 async def disruption_seconds(prosody: Prosody, state: Path, rounds: int) -> list[float]:
     """From when the operator sends a breakdown until the last job agent holds a priority from the plan after it."""
-    charter = Charter(random_shop(_LISTENERS), "his")
-    opening = Opening(state, charter, speed=0.001, server=prosody.address, credentials=prosody.credentials)
+    config = RunConfig(random_shop(_LISTENERS), "his")
+    opening = ServeConfig(state, config, speed=0.001, server=prosody.address, credentials=prosody.credentials)
     held: dict[str, Priority] = {}
     updates: list[float] = []
 
@@ -59,7 +59,7 @@ async def disruption_seconds(prosody: Prosody, state: Path, rounds: int) -> list
 
     seconds = []
     async with open_shop(opening) as shop:
-        shop.troupe.reacted = note_update
+        shop.group.reacted = note_update
         await until(lambda: len(updates) == _LISTENERS)
         for number in range(rounds + 1):
             updates.clear()
@@ -99,7 +99,7 @@ async def run_under_spt(prosody: Prosody, jobs: int) -> Load:
     ours, server = psutil.Process(), psutil.Process(prosody.pid)
     idle_files = server.num_fds()
     began = time.perf_counter()
-    run = asyncio.create_task(run_on(prosody.endpoint, Charter(random_shop(jobs), "spt")))
+    run = asyncio.create_task(run_on(prosody.endpoint, RunConfig(random_shop(jobs), "spt")))
     samples = []
     while not run.done():
         samples.append((server.num_fds() - idle_files, ours.memory_info().rss / 1e6, server.memory_info().rss / 1e6))

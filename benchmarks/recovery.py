@@ -19,8 +19,8 @@ from typing import Any
 import uvloop
 
 from flowshop import api
-from flowshop.api.line import Line, line_to
-from flowshop.protocols.operator_messages import AskStatus
+from flowshop.protocols.messages.operator import AskStatus
+from flowshop.runtime.operator_client import OperatorClient, connect_operator
 from tests.support.commands import Processes, write_json
 from tests.support.scenarios import order, shop
 from tests.support.servers import Prosody
@@ -57,14 +57,14 @@ class Plant:
         self._running[name].kill()
 
 
-async def send(line: Line, job: str) -> None:
+async def send(line: OperatorClient, job: str) -> None:
     while True:
         with suppress(api.RunError):
             await line.submit(order(**{job: [0, 0, 10**5]}), job, _RETRY_SECONDS)
             return
 
 
-async def until_running(line: Line, job: str) -> None:
+async def until_running(line: OperatorClient, job: str) -> None:
     while True:
         with suppress(api.RunError):
             status = await line.ask(AskStatus(brief=True), _RETRY_SECONDS)
@@ -73,7 +73,7 @@ async def until_running(line: Line, job: str) -> None:
         await asyncio.sleep(0.05)
 
 
-async def seconds_to_produce(plant: Plant, line: Line, names: tuple[str, ...], away: float) -> float:
+async def seconds_to_produce(plant: Plant, line: OperatorClient, names: tuple[str, ...], away: float) -> float:
     job = f"after {' and '.join(names)}, away {away}"
     sending = asyncio.create_task(send(line, job))
     try:
@@ -88,7 +88,7 @@ async def seconds_to_produce(plant: Plant, line: Line, names: tuple[str, ...], a
 
 
 async def measure(plant: Plant, prosody: Prosody) -> None:
-    async with line_to(prosody.endpoint) as line:
+    async with connect_operator(prosody.endpoint) as line:
         first = await seconds_to_produce(plant, line, _ROLES, 0)
         print(f"From a process's launch until production goes on (aim: 5 s). The first start took {first:.1f} s.")
         print("killed".ljust(10), *(f"away {away} s".rjust(11) for away in _SECONDS_AWAY))

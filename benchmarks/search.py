@@ -14,8 +14,8 @@ from statistics import mean
 from typing import NamedTuple
 
 from flowshop.formats.reading import read_scenario
-from flowshop.shop.checker import check
-from flowshop.shop.checker_schedule import Schedule, schedule_of
+from flowshop.shop.checker.stated_schedule import Schedule, schedule_of
+from flowshop.shop.checker.verify import check
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.schedule import Result
 from flowshop.shop.situation import Options

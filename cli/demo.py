@@ -9,8 +9,9 @@ from typer import Option, Typer
 
 from ..formats.tables.hints import Hints
 from . import options as o
-from .planning import carry_out
-from .printing import note, read, require_writable
+from .printing import note, require_writable
+from .reading import read
+from .run import carry_out
 
 SCENARIO = Path(__file__).with_name("demo.json")
 
@@ -26,17 +27,17 @@ def demo(
     trace: o.Trace = False,
 ) -> None:
     """Run an example with a breakdown and a rush order, over XMPP."""
-    from ..api.serving import Opening
-    from ..protocols.cast import Watcher
-    from ..protocols.entries import Charter
-    from .lasting import keep_serving
+    from ..protocols.roles.startup import Observer
+    from ..protocols.state.entries import RunConfig
+    from ..runtime.serve import ServeConfig
+    from .foreground import keep_serving
 
-    charter = Charter(read(SCENARIO, Hints()), "his")
+    config = RunConfig(read(SCENARIO, Hints()), "his")
     if live:
         with TemporaryDirectory(prefix="flowshop-demo-") as state:
             note(f"To disrupt it from another terminal: flowshop send breakdown Paint-1 --state {shlex.quote(state)}")
-            keep_serving(Opening(Path(state), charter, speed=speed, watcher=Watcher(told=note)), "127.0.0.1", None)
+            keep_serving(ServeConfig(Path(state), config, speed=speed, observer=Observer(told=note)), "127.0.0.1", None)
     else:
         require_writable(out)
-        carry_out(charter, over_xmpp=True, json=json, out=out, trace=trace)
+        carry_out(config, over_xmpp=True, json=json, out=out, trace=trace)
         note("\nTo watch this shop on the dashboard, and break it yourself: flowshop demo --live")

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from ..shop.errors import FlowshopError, InputError
-from . import demo, experiments, looking, planning, sending, serving
+from . import check, demo, experiment, init, replay, run, send, serve, status
 from .options import examples
 from .printing import note, say
 
@@ -20,9 +20,9 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=examples("demo", "plan orders.xlsx --machines 4,5 --out plan.xlsx", "serve shop.json"),
 )
-for group in (demo, planning, serving, looking, experiments):
+for group in (demo, run, check, init, serve, status, replay, experiment):
     app.add_typer(group.commands)
-app.add_typer(sending.events, name="send")
+app.add_typer(send.events, name="send")
 
 
 def _version(is_asked: bool) -> None:
@@ -44,12 +44,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may not fit the terminal's encoding
-    status = exit_status(sys.argv[1:])
+    code = exit_status(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):
             stream.flush()
     # All is cleaned up by now, but a strategy's threads may still be at a plan that nobody waits for.
-    os._exit(status)
+    os._exit(code)
 
 
 def exit_status(arguments: list[str]) -> int:

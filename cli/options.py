@@ -1,16 +1,13 @@
 """The flags that commands share."""
 
 from collections.abc import Callable
-from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..formats.tables.hints import Hints
-
-_PLANNING, _SERVER, _TABLES = "Planning", "XMPP server", "Reading a table"
+_PLANNING, _SERVER = "Planning", "XMPP server"
 STRATEGIES = "his, search, neh, fifo, spt, lpt, lwrf, mwrf, ltwf, mtwf, edd, or one that you have installed"
 
 File = Annotated[Path, Argument(metavar="FILE", help="A scenario: JSON, CSV, TSV, XLSX, or a benchmark's text file.")]
@@ -50,35 +47,6 @@ Real = Annotated[bool, Option("--real", help="Run on the wall clock. The floor r
 Slip = Annotated[float, Option(metavar="T", help="With --real: plan again when an operation is off by more than T.")]
 WebHost = Annotated[str, Option(metavar="HOST", help="Where the dashboard listens.")]
 WebPort = Annotated[int | None, Option(metavar="PORT", min=0, max=65535, help="By default the last, or a free one.")]
-
-_HINTS = {
-    "machines": ("4,5", "Machines at each stage, or one number for all."),
-    "sheet": ("NAME", "The sheet to read, by name or number."),
-    "changeover": ("20,0", "The changeover at each stage, one for all, or the name of a sheet of them."),
-    "column": ("ROLE=HEADER", "What a column holds: due=Liefertermin, ignore=Price, stage=Weight. Repeatable."),
-    "layout": ("KIND", "jobs (a row each), operations (a row each), or columns (jobs in columns)."),
-    "decimal": ("MARK", "point or comma."),
-    "dates": ("ORDER", "day-first or month-first."),
-    "encoding": ("NAME", "Such as cp1252 or gb18030."),
-    "start": ("DATE", "When the plan begins, such as 2027-01-04T06:00."),
-    "unit": ("UNIT", "What the times count: second, minute, hour or day."),
-}
-
-
-def with_hints(command: Callable[..., None]) -> Callable[..., None]:
-    """Show a command's `hints` parameter as the flags for reading a table."""
-
-    @wraps(command)
-    def gather(**arguments: Any) -> None:
-        flags = {name: arguments.pop(name) for name in _HINTS}
-        command(**arguments, hints=Hints(columns=tuple(flags.pop("column") or ()), **flags))
-
-    parameters = [each for each in signature(command).parameters.values() if each.name != "hints"]
-    for name, (metavar, help) in _HINTS.items():
-        kind: Any = list[str] | None if name == "column" else str | None
-        flag = Annotated[kind, Option(f"--{name}", metavar=metavar, help=help, rich_help_panel=_TABLES)]
-        parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag))
-    return with_parameters(gather, parameters)
 
 
 def without(command: Callable[..., None], *flags: str) -> Callable[..., None]:

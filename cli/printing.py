@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..formats.tables.hints import Hints
-    from ..shop.scenario import Scenario
     from ..shop.schedule import Result
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -34,19 +32,9 @@ def say_json(value: object) -> None:
     sys.stdout.flush()
 
 
-def read(file: Path, hints: "Hints") -> "Scenario":
-    """Read a scenario, and say how."""
-    from ..formats.reading import read_scenario
-
-    reading = read_scenario(file, hints)
-    if reading.note:
-        note(f"{file}: {reading.note}")
-    return reading.scenario
-
-
 def require_writable(outs: Iterable[Path] | None, *inputs: Path) -> None:
     """Before any work is done."""
-    from ..formats import writing
+    from ..formats.results import writing
     from ..shop.errors import InputError
 
     for out in outs or ():
@@ -57,7 +45,7 @@ def require_writable(outs: Iterable[Path] | None, *inputs: Path) -> None:
 
 def show(result: "Result", as_json: object | None, outs: Iterable[Path] | None) -> None:
     """Print the JSON if there is one, and else the chart and the summary."""
-    from ..formats.writing import write_result
+    from ..formats.results.writing import write_result
 
     for out in outs or ():
         write_result(result, out)

@@ -10,11 +10,11 @@ from ..shop.model import Job, Shop
 from ..shop.scenario import Scenario
 from ..shop.validation import require_size
 from . import json_values as values
-from .benchmark_text import benchmark_to_json, is_benchmark
+from .benchmarks.text_files import benchmark_to_json, is_benchmark
 from .exact_json import loads
 from .files import is_workbook, read_file
-from .scenario_file import EVENTS
-from .scenario_json import order_from_json, require_format, require_timed, scenario_from_json
+from .scenario.scenario_json import order_from_json, require_format, require_timed, scenario_from_json
+from .scenario.schema import EVENTS
 from .tables.hints import Hints
 from .tables.text import decode
 

@@ -1,1 +1,4 @@
-"""What a live shop keeps on disk."""
+"""What a live shop keeps on disk.
+
+It may import system, shop, scheduling, formats and protocols.
+"""

@@ -1,4 +1,4 @@
-"""The journal: one SQLite file with a shop's charter, its latest snapshot, the entries since, and its history."""
+"""The journal: one SQLite file with a shop's config, its latest snapshot, the entries since, and its history."""
 
 import os
 import sqlite3
@@ -8,11 +8,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from ..protocols.blackboard import Blackboard
-from ..protocols.entries import Charter, Entry
-from ..protocols.history import PLANS_IN_FULL, Batch, Receipt
-from ..protocols.replaying import apply
-from ..protocols.views import Fact
+from ..protocols.state.blackboard import Blackboard
+from ..protocols.state.entries import Entry, RunConfig
+from ..protocols.state.history import PLANS_IN_FULL, Batch, Receipt
+from ..protocols.state.replay import apply
+from ..protocols.state.views import Fact
 from ..shop.errors import InputError, RunError
 from ..shop.schedule import JobOutcome, Operation, Replan
 from .rows import FACT_KINDS, Damage, kind_of, pack, unpack, verified
@@ -34,7 +34,7 @@ CREATE TABLE receipts (key TEXT PRIMARY KEY, body BLOB NOT NULL);
 """
 
 
-def found(path: Path, charter: Charter) -> None:
+def found(path: Path, config: RunConfig) -> None:
     """Make a new journal. It appears whole or not at all."""
     draft = path.with_suffix(".new")
     draft.unlink(missing_ok=True)
@@ -43,7 +43,7 @@ def found(path: Path, charter: Charter) -> None:
         with closing(sqlite3.connect(draft)) as database:
             database.executescript(_SCHEMA)
             with database:
-                rows = {"charter": charter, "epoch": 0, "snapshot": Blackboard.founded(charter)}
+                rows = {"charter": config, "epoch": 0, "snapshot": Blackboard.founded(config)}
                 database.executemany("INSERT INTO shop VALUES (?, ?)", [(k, pack(v)) for k, v in rows.items()])
     except sqlite3.Error as error:
         raise RunError(f"{path}: the journal cannot be written: {error}.") from None
@@ -68,7 +68,7 @@ class Journal:
             with self._reading():
                 self._database.execute("BEGIN")  # a reader sees one moment, even while the shop writes on
                 self._inspect()
-                self.charter: Charter = unpack(self._item("charter"), Charter)
+                self.config: RunConfig = unpack(self._item("charter"), RunConfig)
                 self.board: Blackboard = unpack(self._item("snapshot"), Blackboard)
                 for (body,) in self._database.execute("SELECT body FROM entries ORDER BY serial").fetchall():
                     apply(self.board, unpack(body, Entry))

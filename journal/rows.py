@@ -5,7 +5,7 @@ from zlib import crc32
 
 import msgspec
 
-from ..protocols.views import Fact, Lost
+from ..protocols.state.views import Fact, Lost
 from ..shop.events import Event
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 

@@ -1,1 +1,4 @@
-"""Messages, the FIPA envelope, and each role's behaviour as a state machine without I/O."""
+"""What the agents do and say, with no I/O. Its folders import in this order: state, messages, roles, manager.
+
+It may import system, shop, scheduling and formats.
+"""

@@ -7,10 +7,10 @@ from functools import partial
 from msgspec.structs import replace
 
 from ..shop.situation import Options, Plan, Priorities, Situation
-from . import registry, rules
-from .custom import own_sequence
 from .forecast import forecast
-from .insertion import Progress
+from .strategies import registry, rules
+from .strategies.custom import own_sequence
+from .strategies.insertion import Progress
 
 
 def make_plan(situation: Situation, strategy: str, options: Options, progress: Progress | None = None) -> Plan:
@@ -34,17 +34,17 @@ def _loaded(
 ) -> Callable[[], tuple[Priorities, bool]]:
     """The strategy, ready to compute its priorities and to say whether they are proven optimal."""
     if strategy == "search":
-        from .search import strategy as search
+        from .strategies.search import strategy as search
 
         search.warm(situation, options)
         return partial(search.search, situation, options)
     if strategy == "his":
-        from . import his
+        from .strategies.his import strategy as his
 
         his.warm(situation)
         return lambda: (Priorities(his.his_sequence(situation, progress) or ()), False)
     if strategy == "neh":
-        from . import neh
+        from .strategies import neh
 
         neh.warm()
         return lambda: (Priorities(neh.neh_sequence(situation, progress)), False)

@@ -1,1 +1,4 @@
-"""The model: stages, jobs, events and schedules, and the independent schedule checker."""
+"""The model: stages, jobs, events and schedules, with their limits.
+
+It may import system.
+"""

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from ..protocols.addresses import MANAGER
-from ..protocols.envelope import encode
-from ..protocols.history import Batch, History
-from ..protocols.role import Role, Send
+from ..protocols.messages.addresses import MANAGER
+from ..protocols.messages.envelope import encode
+from ..protocols.roles.base import Role, Send
+from ..protocols.state.history import Batch, History
 from .network import Network
 
 

@@ -6,22 +6,22 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
-from ..protocols.cast import Watcher, crash_of
-from ..protocols.history import Batch, History
-from ..protocols.role import Compute, Effect, Finish, Record, Role, Send, SetTimer, StartAgents, StopAgent, Tell
+from ..protocols.roles.base import Compute, Effect, Finish, Record, Role, Send, SetTimer, StartAgents, StopAgent, Tell
+from ..protocols.roles.startup import Observer, crash_of
+from ..protocols.state.history import Batch, History
 from ..shop.errors import FlowshopError, RunError
 
 
 class Network:
     """`wall` stands still while there is anything to do, so time-outs pass only when something is really missing."""
 
-    def __init__(self, history: History, watcher: Watcher | None = None) -> None:
+    def __init__(self, history: History, observer: Observer | None = None) -> None:
         self.history = history
         self.roles: dict[str, Role] = {}
         self.wall = 0.0
         self.sent = 0
         self.is_finished = False
-        self._watcher = watcher or Watcher()
+        self._observer = observer or Observer()
         self._ready: deque[tuple[Callable[..., None], tuple[Any, ...]]] = deque()
         self._later: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._timers: dict[tuple[str, str], int] = {}
@@ -67,7 +67,7 @@ class Network:
         match effect:
             case Send(to, message):
                 self.sent += 1
-                self._watcher.sent(role.address, to, message)
+                self._observer.sent(role.address, to, message)
                 self.transmit(role, effect)
             case SetTimer(name, seconds):
                 serial = self._timers[role.address, name] = next(self._serial)
@@ -76,7 +76,7 @@ class Network:
                 self.call(role, then, self.write(batch))
             case Compute(work, then):
                 try:
-                    value = work(self._watcher.thought)
+                    value = work(self._observer.thought)
                 except FlowshopError as error:
                     value = error
                 self.after(self.delay(), self.call, role, then, value)
@@ -87,7 +87,7 @@ class Network:
             case StopAgent(address):
                 self.roles.pop(address, None)
             case Tell(text):
-                self._watcher.told(text)
+                self._observer.told(text)
             case Finish():
                 self.is_finished = True
 
@@ -109,5 +109,5 @@ class Network:
 
     def write(self, batch: Batch) -> str | None:
         self.history.write(batch)
-        self._watcher.recorded(batch)
+        self._observer.recorded(batch)
         return None

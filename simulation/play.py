@@ -1,11 +1,11 @@
 """A scenario from start to end, with every role in this process and no server."""
 
-from ..protocols.blackboard import Blackboard
-from ..protocols.cast import Watcher, supporting_roles
-from ..protocols.entries import Charter
-from ..protocols.history import MemoryHistory
-from ..protocols.manager import ManagerRole
-from ..protocols.results import result_of
+from ..protocols.manager.role import ManagerRole
+from ..protocols.roles.startup import Observer, supporting_roles
+from ..protocols.state.blackboard import Blackboard
+from ..protocols.state.entries import RunConfig
+from ..protocols.state.history import MemoryHistory
+from ..protocols.state.results import result_of
 from ..shop.scenario import Scenario
 from ..shop.schedule import Result
 from ..shop.situation import Options
@@ -20,15 +20,15 @@ def play(
     initial_strategy: str | None = None,
     options: Options = _DEFAULTS,
 ) -> Result:
-    return play_charter(Charter(scenario, strategy, initial_strategy, options))
+    return play_config(RunConfig(scenario, strategy, initial_strategy, options))
 
 
-def play_charter(charter: Charter, watcher: Watcher | None = None) -> Result:
+def play_config(config: RunConfig, observer: Observer | None = None) -> Result:
     history = MemoryHistory()
-    network = Network(history, watcher)
-    manager = ManagerRole(charter, Blackboard.founded(charter), history)
-    for role in (manager, *supporting_roles(charter.scenario, "1")):
+    network = Network(history, observer)
+    manager = ManagerRole(config, Blackboard.founded(config), history)
+    for role in (manager, *supporting_roles(config.scenario, "1")):
         network.start(role)
     # No message is lost here, so the network's clock should never have to move.
     network.run(lambda: network.is_finished, seconds=0)
-    return result_of(charter, manager.board, history.all_facts(), network.sent)
+    return result_of(config, manager.board, history.all_facts(), network.sent)

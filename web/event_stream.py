@@ -8,7 +8,7 @@ from contextlib import aclosing
 from aiohttp import web
 
 from ..formats.exact_json import dumps
-from .lookout import PULSE
+from .snapshot_cache import PULSE
 
 PATIENCE = 30.0
 """Seconds for which a reader may take nothing."""

@@ -7,14 +7,14 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from ..shop.ticks import UNIT
-from .outlook import Outlook
+from .snapshot import Snapshot
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
-def exposition(outlook: Outlook, streams: int) -> bytes:
+def exposition(snapshot: Snapshot, streams: int) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Figures([*_present(outlook, streams), *_history(outlook)]))
+    registry.register(_Figures([*_present(snapshot, streams), *_history(snapshot)]))
     return generate_latest(registry)
 
 
@@ -26,8 +26,8 @@ class _Figures(Collector):
         return self._metrics
 
 
-def _present(outlook: Outlook, streams: int) -> Iterator[Metric]:
-    live, prospect, shop = outlook.live, outlook.prospect, outlook.live.situation.shop
+def _present(snapshot: Snapshot, streams: int) -> Iterator[Metric]:
+    live, prospect, shop = snapshot.live, snapshot.prospect, snapshot.live.situation.shop
     for name, meaning, value in (
         ("now", "The shop's clock.", live.clock / UNIT),
         ("forecast_makespan", "When the known work is expected to end.", prospect.makespan / UNIT),
@@ -35,13 +35,13 @@ def _present(outlook: Outlook, streams: int) -> Iterator[Metric]:
         ("jobs_unfinished", "Jobs in the shop.", len(prospect.jobs)),
         ("jobs_blocked", "Jobs that wait for a repair.", len(prospect.blocked)),
         ("jobs_forecast_late", "Unfinished jobs that are expected to be late.", prospect.late_jobs),
-        ("operations_running", "Operations that hold a machine.", len(outlook.running)),
+        ("operations_running", "Operations that hold a machine.", len(snapshot.running)),
         ("roles_missing", "Roles that the manager does not hear from.", len(live.missing)),
         ("streams_open", "Dashboards and other readers of a stream.", streams),
     ):
         yield GaugeMetricFamily(f"flowshop_{name}", meaning, value)
     stages = [stage.name for stage in shop.stages]
-    queues, use = dict(zip(stages, outlook.queues, strict=True)), dict(zip(stages, outlook.use, strict=True))
+    queues, use = dict(zip(stages, snapshot.queues, strict=True)), dict(zip(stages, snapshot.use, strict=True))
     down = {machine.name: machine.down_until is not None for machine in live.situation.machines}
     yield _gauges("stage_queue", "Jobs that wait at a stage.", "stage", queues)
     yield _gauges("stage_use_ratio", "The share of its open time that a stage has worked.", "stage", use)
@@ -55,8 +55,8 @@ def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) ->
     return family
 
 
-def _history(outlook: Outlook) -> Iterator[Metric]:
-    tally = outlook.tally
+def _history(snapshot: Snapshot) -> Iterator[Metric]:
+    tally = snapshot.tally
     for name, meaning, value in (
         ("operations_finished", "Operations that have ended.", tally.operations),
         ("operations_interrupted", "Operations lost to a breakdown.", tally.lost),
@@ -64,7 +64,7 @@ def _history(outlook: Outlook) -> Iterator[Metric]:
         ("jobs_late", "Jobs that ended after their due date.", tally.late_jobs),
         ("plans", "Plans made.", tally.plans),
         ("planning_seconds", "Time that the strategy has spent computing.", tally.planning_seconds),
-        ("messages", "Messages between agents.", outlook.live.messages),
+        ("messages", "Messages between agents.", snapshot.live.messages),
     ):
         yield CounterMetricFamily(f"flowshop_{name}", meaning, value)
     events = CounterMetricFamily("flowshop_events", "Events applied.", labels=["type"])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..formats.scenario_file import event_schema
+from ..formats.scenario.schema import event_schema
 from .guards import MAX_BODY
 
 KEY_PATTERN = "^[ -~]{1,100}$"

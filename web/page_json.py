@@ -6,14 +6,14 @@ from typing import Any
 from ..formats.charts.chart_data import downtime_row, job_data, operation_row, shop_data, units
 from ..formats.charts.figures import CAUSES
 from ..formats.charts.wording import describe
-from ..protocols.charts import JOB, MACHINE, machine_state
-from ..protocols.views import AgentView, Fact, Lost, Preview
+from ..protocols.roles.state_charts import JOB, MACHINE, machine_state
+from ..protocols.state.views import AgentView, Fact, Lost, Preview
 from ..shop.model import Shop
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 from ..shop.situation import JobState
 from ..shop.ticks import Time
-from .outlook import Outlook, Prospect
 from .public_json import preview_json
+from .snapshot import Prospect, Snapshot
 
 
 def shop_json(shop: Shop) -> dict[str, Any]:
@@ -84,10 +84,10 @@ def _job_json(state: JobState, blocked: bool) -> dict[str, Any]:
     }
 
 
-def present_json(outlook: Outlook, age: float) -> dict[str, Any]:
+def present_json(snapshot: Snapshot, age: float) -> dict[str, Any]:
     """Its size follows the number of machines. `age` is how many seconds ago the clock was read."""
-    live, prospect = outlook.live, outlook.prospect
-    stages = zip(outlook.queues, outlook.use, prospect.work_left, strict=True)
+    live, prospect = snapshot.live, snapshot.prospect
+    stages = zip(snapshot.queues, snapshot.use, prospect.work_left, strict=True)
     return {
         "clock": units(live.clock),
         "age": age,
@@ -98,7 +98,7 @@ def present_json(outlook: Outlook, age: float) -> dict[str, Any]:
         "strategy": live.strategy,
         "strategies": live.strategies,
         "missing": live.missing,
-        "running": rows(outlook.running),
+        "running": rows(snapshot.running),
         "down": [downtime_row(downtime) for downtime in live.downtimes],
         "machines": [machine_state(machine) for machine in live.situation.machines],
         "makespan": units(prospect.makespan),
@@ -106,8 +106,8 @@ def present_json(outlook: Outlook, age: float) -> dict[str, Any]:
         "bottleneck": prospect.bottleneck,
         "stages": [{"queue": queue, "use": use, "left": units(left)} for queue, use, left in stages],
         "jobs": {
-            "finished": outlook.tally.finished_jobs,
-            "finishedLate": outlook.tally.late_jobs,
+            "finished": snapshot.tally.finished_jobs,
+            "finishedLate": snapshot.tally.late_jobs,
             "unfinished": len(prospect.jobs),
             "late": prospect.late_jobs,
             "blocked": len(prospect.blocked),
@@ -115,9 +115,9 @@ def present_json(outlook: Outlook, age: float) -> dict[str, Any]:
     }
 
 
-def previews_json(previews: list[Preview], outlook: Outlook, at: Time) -> dict[str, Any]:
+def previews_json(previews: list[Preview], snapshot: Snapshot, at: Time) -> dict[str, Any]:
     """The previews with their operations, and the plan in force to lay under them."""
-    current = (*outlook.running, *outlook.prospect.unstarted.values())
+    current = (*snapshot.running, *snapshot.prospect.unstarted.values())
     return {
         "at": units(at),
         "current": rows(operation for operation in current if operation.end > at),

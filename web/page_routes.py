@@ -13,16 +13,16 @@ from msgspec import Struct
 from ..formats import charts
 from ..formats import json_values as values
 from ..formats.reading import read_order
-from ..formats.scenario_json import job_to_json
+from ..formats.scenario.scenario_json import job_to_json
 from ..formats.tables.hints import Hints
 from ..shop.errors import InputError, Refused
 from ..shop.schedule import Replan
-from .asking import body_of, json_of, serial_of, what_if_of
 from .event_stream import Streams, message
 from .guards import json_response
-from .lookout import PAGE, Lookout
-from .outlook import Prospect
 from .page_json import agent_json, changes_json, history_json, present_json, previews_json, rows, shop_json
+from .requests import body_of, json_of, serial_of, what_if_of
+from .snapshot import Prospect
+from .snapshot_cache import PAGE, SnapshotCache
 
 _STATIC = Path(__file__).parent / "static"
 _CHART_STATIC = Path(charts.__file__).parent / "static"
@@ -35,8 +35,8 @@ class _Pace(Struct):
 
 
 class PageRoutes:
-    def __init__(self, lookout: Lookout, streams: Streams) -> None:
-        self._lookout, self._desk, self._shop, self._streams = lookout, lookout.desk, lookout.shop, streams
+    def __init__(self, snapshots: SnapshotCache, streams: Streams) -> None:
+        self._snapshots, self._access, self._shop, self._streams = snapshots, snapshots.access, snapshots.shop, streams
         # After a restart another shop may stand at this address, so a page's serial numbers hold for one run only.
         self._run = secrets.token_hex(8)
 
@@ -66,45 +66,45 @@ class PageRoutes:
         yield message("shop", {"run": self._run, "shop": shop_json(self._shop)})
         shown: Prospect | None = None
         while True:
-            outlook = await self._lookout.current()
-            while (left := outlook.tally.serial - after) > 0:
-                facts = self._desk.facts(after, min(PAGE, left))
+            snapshot = await self._snapshots.current()
+            while (left := snapshot.tally.serial - after) > 0:
+                facts = self._access.facts(after, min(PAGE, left))
                 after = facts[-1][0]
                 yield message("history", history_json(facts, self._shop))
                 await asyncio.sleep(0)
             changes = (
-                None if shown is outlook.prospect else await asyncio.to_thread(changes_json, shown, outlook.prospect)
+                None if shown is snapshot.prospect else await asyncio.to_thread(changes_json, shown, snapshot.prospect)
             )
-            age = asyncio.get_running_loop().time() - outlook.taken
-            yield message("present", present_json(outlook, age) | {"changes": changes})
-            shown = outlook.prospect
-            await self._lookout.news(outlook.version)
+            age = asyncio.get_running_loop().time() - snapshot.taken
+            yield message("present", present_json(snapshot, age) | {"changes": changes})
+            shown = snapshot.prospect
+            await self._snapshots.news(snapshot.version)
 
     async def agent(self, request: web.Request) -> web.Response:
         """null once a job's agent has retired."""
         is_job = "job" in request.query
         name = request.query.get("job" if is_job else "machine", "")
-        view = self._desk.agent("job" if is_job else "machine", name)
+        view = self._access.agent("job" if is_job else "machine", name)
         return json_response(view and agent_json(view))
 
     async def job(self, request: web.Request) -> web.Response:
         """An unfinished job as in a scenario, for the form that corrects it; or null."""
-        state = (await self._lookout.current()).prospect.jobs.get(request.query.get("id", ""))
+        state = (await self._snapshots.current()).prospect.jobs.get(request.query.get("id", ""))
         return json_response(state and job_to_json(state.job, self._shop))
 
     async def plan(self, request: web.Request) -> web.Response:
         serial = serial_of(request.query.get("serial", ""), "serial")
-        for _, fact in self._desk.facts(serial - 1, 1):
+        for _, fact in self._access.facts(serial - 1, 1):
             if isinstance(fact, Replan):
                 return json_response(rows(fact.operations))
         raise Refused(f"Line {serial} of the history is not a plan.")
 
     async def preview(self, request: web.Request) -> web.Response:
         event, strategies = await what_if_of(request, self._shop)
-        outlook = await self._lookout.current()
-        at = self._desk.live().clock
-        previews = await self._desk.preview(event, strategies)
-        return json_response(await asyncio.to_thread(previews_json, previews, outlook, at))
+        snapshot = await self._snapshots.current()
+        at = self._access.live().clock
+        previews = await self._access.preview(event, strategies)
+        return json_response(await asyncio.to_thread(previews_json, previews, snapshot, at))
 
     async def read_order(self, request: web.Request) -> web.Response:
         """Only reads the file. The page sends the jobs as an event, once the user has seen them."""
@@ -118,5 +118,5 @@ class PageRoutes:
         pace = values.entry(await json_of(request), _Pace, "the pace")
         if type(pace.paused) not in (bool, type(None)) or type(pace.speed) not in (int, Decimal, type(None)):
             raise InputError('the pace: "paused" is true or false, and "speed" is a number.')
-        await self._desk.pace(paused=pace.paused, speed=None if pace.speed is None else float(Decimal(pace.speed)))
+        await self._access.pace(paused=pace.paused, speed=None if pace.speed is None else float(Decimal(pace.speed)))
         return json_response({})

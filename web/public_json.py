@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from ..formats.result_json import _outcome_to_json, _replan_to_json, operation_to_json, result_to_json
-from ..formats.scenario_json import event_to_json
-from ..protocols.charts import machine_state
-from ..protocols.views import Answer, Fact, Live, Lost, Preview
+from ..formats.results.result_json import _outcome_to_json, _replan_to_json, operation_to_json, result_to_json
+from ..formats.scenario.scenario_json import event_to_json
+from ..protocols.roles.state_charts import machine_state
+from ..protocols.state.views import Answer, Fact, Live, Lost, Preview
 from ..shop.events import Done
 from ..shop.model import Shop
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan, Result
 from ..shop.ticks import NEVER, Time, to_number
-from .outlook import Outlook, running_operations
+from .snapshot import Snapshot, running_operations
 
 
 def _time(at: Time | None) -> object:
@@ -18,9 +18,9 @@ def _time(at: Time | None) -> object:
     return None if at is None or at >= NEVER else to_number(at)
 
 
-def state_json(result: Result, live: Live, outlook: Outlook) -> dict[str, Any]:
-    """The outlook may be a moment older than the rest: what has started since then is left out of its forecast."""
-    shop, situation, prospect = result.shop, live.situation, outlook.prospect
+def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]:
+    """The snapshot may be a moment older than the rest: what has started since then is left out of its forecast."""
+    shop, situation, prospect = result.shop, live.situation, snapshot.prospect
     first_unstarted = {state.job.id: state.stage + bool(state.operation) for state in situation.jobs}
     forecast = (each for each in prospect.unstarted.values() if each.stage >= first_unstarted.get(each.job, NEVER))
     return result_to_json(result) | {

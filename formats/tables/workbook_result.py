@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from ...shop.checker_schedule import Entry, Schedule
+from ...shop.checker.stated_schedule import Entry, Schedule
 from ...shop.errors import InputError
 from ...shop.hours import Calendar, Span
 from ...shop.model import Shop

@@ -1,6 +1,6 @@
 import pytest
 
-from flowshop.scheduling import registry
+from flowshop.scheduling.strategies import registry
 
 
 @pytest.fixture(autouse=True)

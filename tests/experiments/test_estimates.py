@@ -1,6 +1,6 @@
 import pytest
 
-from flowshop.api.experiments.estimates import Estimate, difference, estimate, similarity, students_t
+from flowshop.experiments.estimates import Estimate, difference, estimate, similarity, students_t
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ import pytest
 from msgspec.structs import replace
 
 from flowshop import api
-from flowshop.api.experiments import instances, trials, workers
-from flowshop.api.experiments.design import contenders_of, settings_of
-from flowshop.api.scenarios import model_of
-from flowshop.protocols.entries import Charter
+from flowshop.experiments import instances, trials, workers
+from flowshop.experiments.design import contenders_of, settings_of
+from flowshop.formats.loading import model_of
+from flowshop.protocols.state.entries import RunConfig
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.ticks import UNIT
 from flowshop.simulation.play import play
@@ -113,9 +113,9 @@ def test_a_strategy_that_fails_is_named_with_its_instance_which_is_saved(strateg
 def test_a_schedule_that_the_checker_refuses_fails_the_trial(monkeypatch):
     scenario = instances.online(jobs=3)
     result = play(scenario, "spt")
-    monkeypatch.setattr(trials, "play_charter", lambda charter: replace(result, operations=result.operations[1:]))
+    monkeypatch.setattr(trials, "play_charter", lambda config: replace(result, operations=result.operations[1:]))
     with pytest.raises(api.RunError, match="The schedule is not valid"):
-        asyncio.run(trials.carry_out(trials.Trial("A trial", Charter(scenario, "spt"))))
+        asyncio.run(trials.carry_out(trials.Trial("A trial", RunConfig(scenario, "spt"))))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from flowshop.api.experiments import instances
+from flowshop.experiments import instances
 from flowshop.shop.events import Breakdown, Order
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.ticks import UNIT

@@ -8,11 +8,16 @@ from hypothesis import strategies as st
 
 from flowshop.formats.exact_json import dumps
 from flowshop.formats.reading import read_events, read_order, read_scenario
-from flowshop.formats.result_csv import result_to_csv
-from flowshop.formats.result_json import result_to_json
-from flowshop.formats.result_reading import read_schedule, schedule_from_json
-from flowshop.formats.scenario_json import event_from_json, order_from_json, scenario_from_json, scenario_to_json
-from flowshop.shop.checker import check
+from flowshop.formats.results.reading import read_schedule, schedule_from_json
+from flowshop.formats.results.result_csv import result_to_csv
+from flowshop.formats.results.result_json import result_to_json
+from flowshop.formats.scenario.scenario_json import (
+    event_from_json,
+    order_from_json,
+    scenario_from_json,
+    scenario_to_json,
+)
+from flowshop.shop.checker.verify import check
 from flowshop.shop.errors import InputError
 from tests.support.documents import EVERYTHING, damaged_bytes, damaged_documents, worked_example
 

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from flowshop import api
-from flowshop.protocols.charts import JOB, MACHINE
+from flowshop.protocols.roles.state_charts import JOB, MACHINE
 from tests.support import ROOT
 from tests.support.commands import Processes, in_process
 

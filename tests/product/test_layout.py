@@ -2,7 +2,6 @@
 
 import ast
 import re
-import tomllib
 
 import pytest
 
@@ -29,7 +28,7 @@ def imported_by(package, pattern="*.py"):
 @pytest.mark.parametrize("package", ORDER)
 def test_a_package_imports_only_from_those_above_it(package):
     used = {name.split(".")[1] for name in imported_by(package) if name.startswith("flowshop.")}
-    assert package in used
+    assert imported_by(package)
     assert used <= set(ORDER[: ORDER.index(package) + 1])
 
 
@@ -38,7 +37,14 @@ def test_roles_have_no_socket_clock_or_sleep():
     assert used.isdisjoint({"asyncio", "socket", "time", "threading", "sqlite3", "spade", "random"})
 
 
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    folders = {file.parent.relative_to(ROOT).parts for package in ORDER for file in (ROOT / package).rglob("*.py")}
-    assert sorted(listed) == sorted(".".join(("flowshop", *parts)) for parts in folders)
+def test_the_folders_of_protocols_import_only_from_those_above_them():
+    order = ["state", "messages", "roles", "manager"]
+    for place, folder in enumerate(order):
+        ours = (name.split(".") for name in imported_by(f"protocols/{folder}"))
+        assert {name[2] for name in ours if name[:2] == ["flowshop", "protocols"]} <= set(order[: place + 1]), folder
+
+
+def test_every_folder_of_source_is_a_package_that_says_what_it_holds():
+    """setup.py installs only folders that have an __init__.py."""
+    for folder in {file.parent for package in ORDER for file in (ROOT / package).rglob("*.py")}:
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), folder

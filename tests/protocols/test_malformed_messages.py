@@ -6,21 +6,21 @@ from decimal import Decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flowshop.api.scenarios import model_of
-from flowshop.protocols.addresses import MANAGER
-from flowshop.protocols.blackboard import Blackboard
-from flowshop.protocols.cast import supporting_roles
-from flowshop.protocols.entries import Charter
-from flowshop.protocols.envelope import Unreadable, decode, encode
-from flowshop.protocols.history import MemoryHistory
-from flowshop.protocols.manager import ManagerRole
-from flowshop.protocols.role import Role
+from flowshop.formats.loading import model_of
+from flowshop.protocols.manager.role import ManagerRole
+from flowshop.protocols.messages.addresses import MANAGER
+from flowshop.protocols.messages.envelope import Unreadable, decode, encode
+from flowshop.protocols.roles.base import Role
+from flowshop.protocols.roles.startup import supporting_roles
+from flowshop.protocols.state.blackboard import Blackboard
+from flowshop.protocols.state.entries import RunConfig
+from flowshop.protocols.state.history import MemoryHistory
 from flowshop.simulation.network import Network
 from tests.support.documents import damaged_documents
 from tests.support.scenarios import breakdown, order, shop
 
 SCENARIO = shop([2, 1], {"J1": [5, 3], "J2": [4, 2], "J3": [1, 1]}, [{"at": 2, **breakdown("A-1", 1)}])
-CHARTER = Charter(model_of(SCENARIO), "spt")
+CONFIG = RunConfig(model_of(SCENARIO), "spt")
 QUESTIONS = [
     {"version": 1, "id": "m1", "conversation-id": "c", "reply-with": "r", "content": content}
     for content in (
@@ -57,8 +57,8 @@ class Tapped(Network):
     def __init__(self):
         super().__init__(MemoryHistory())
         self.said, self.listener = [], Listener()
-        self.manager = ManagerRole(CHARTER, Blackboard.founded(CHARTER), self.history, is_live=True)
-        for role in (self.manager, self.listener, *supporting_roles(CHARTER.scenario, "1")):
+        self.manager = ManagerRole(CONFIG, Blackboard.founded(CONFIG), self.history, is_live=True)
+        for role in (self.manager, self.listener, *supporting_roles(CONFIG.scenario, "1")):
             self.start(role)
 
     def transmit(self, sender, send):

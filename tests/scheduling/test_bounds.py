@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from flowshop.formats.reading import read_scenario
 from flowshop.scheduling.bounds import lower_bound
 from flowshop.scheduling.forecast import forecast
+from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Changeover, Closure, Job, Shop, Stage
-from flowshop.shop.opening import opening
 from flowshop.shop.situation import Priorities
 from flowshop.shop.ticks import UNIT
 from tests.support import DATA, needs_data

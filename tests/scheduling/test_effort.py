@@ -30,7 +30,8 @@ def test_kernels_are_found_where_numba_has_put_them_and_not_elsewhere(situation,
 def test_a_rule_in_a_plain_shop_needs_no_compiler():
     script = """if True:
         import sys
-        from flowshop.scheduling import effort, registry
+        from flowshop.scheduling import effort
+        from flowshop.scheduling.strategies import registry
         from tests.support.shops import plain_situation
         situation = plain_situation([[1], [2]], [2])
         registry.names(), effort.is_compiled(situation, "his")

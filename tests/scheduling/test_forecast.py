@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from flowshop.scheduling.forecast import forecast
-from flowshop.scheduling.rules import fifo
+from flowshop.scheduling.strategies.rules import fifo
 from flowshop.shop.hours import Calendar
+from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Job, Shop, Stage, time_on
-from flowshop.shop.opening import opening
 from flowshop.shop.situation import Priorities
 from flowshop.shop.ticks import NEVER, UNIT
 from tests.support import reference

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from flowshop.formats.reading import read_scenario
-from flowshop.shop.opening import opening
+from flowshop.shop.initial_situation import opening
 from flowshop.shop.ticks import to_ticks
 from flowshop.shop.validation import validate_scenario
 from tests.support import CASES, plain_reading, reference

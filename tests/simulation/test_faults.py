@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from flowshop.journal.database import Journal
-from tests.support.ordeal import endure
+from tests.support.fault_simulation import endure
 
 
 @pytest.mark.parametrize("first", range(0, 300, 25))

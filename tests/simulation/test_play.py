@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from flowshop import api
-from flowshop.protocols.blackboard import Blackboard
-from flowshop.protocols.cast import supporting_roles
-from flowshop.protocols.entries import Charter
-from flowshop.protocols.history import MemoryHistory
-from flowshop.protocols.manager import ManagerRole
-from flowshop.protocols.results import result_of
+from flowshop.protocols.manager.role import ManagerRole
+from flowshop.protocols.roles.startup import supporting_roles
+from flowshop.protocols.state.blackboard import Blackboard
+from flowshop.protocols.state.entries import RunConfig
+from flowshop.protocols.state.history import MemoryHistory
+from flowshop.protocols.state.results import result_of
 from flowshop.shop.events import Order
 from flowshop.shop.situation import Options
 from flowshop.simulation.faults import Faults, FaultyNetwork
@@ -59,12 +59,12 @@ def test_every_schedule_is_feasible_and_ends_as_last_planned(scenario, strategy,
 @settings(max_examples=80)
 @given(scenarios(constraints=True, all_events=True), st.one_of(st.just("search"), EXACT), st.integers(0, 999))
 def test_delayed_reordered_and_doubled_messages_change_no_schedule(scenario, strategy, seed):
-    charter, history = Charter(scenario, strategy, options=BRIEF), MemoryHistory()
+    config, history = RunConfig(scenario, strategy, options=BRIEF), MemoryHistory()
     network = FaultyNetwork(history, Random(seed), Faults(doubling=0.3, straying=0.05))
-    manager = ManagerRole(charter, Blackboard.founded(charter), history)
+    manager = ManagerRole(config, Blackboard.founded(config), history)
     network.add_process("all", lambda: [manager, *supporting_roles(scenario, "1")])
     network.run(lambda: network.is_finished, seconds=10_000)
-    result, calm = result_of(charter, manager.board, history.all_facts(), 0), play(scenario, strategy, options=BRIEF)
+    result, calm = result_of(config, manager.board, history.all_facts(), 0), play(scenario, strategy, options=BRIEF)
     assert (result.operations, result.interrupted) == (calm.operations, calm.interrupted)
 
 

@@ -11,10 +11,10 @@ from typing import Any
 import aiohttp
 from playwright.async_api import Browser, Page, async_playwright
 
-from flowshop.api.charters import charter_of, on_the_real_clock, options_of
-from flowshop.api.live import LiveShop
-from flowshop.api.scenarios import model_of
-from flowshop.api.serving import Opening, open_shop
+from flowshop.formats.loading import model_of
+from flowshop.runtime.config import on_the_real_clock, options_of, run_config
+from flowshop.runtime.live_shop import LiveShop
+from flowshop.runtime.serve import ServeConfig, open_shop
 from flowshop.web.server import dashboard
 from tests.support.servers import missing
 
@@ -100,9 +100,9 @@ async def served(
     scenario: dict[str, Any], folder: Path, strategy: str = "spt", real: bool = False, alone: bool = False
 ) -> AsyncIterator[Site]:
     """A shop that has started its first operations and stands still. `alone` leaves out all agents but the manager."""
-    charter = charter_of(model_of(scenario), strategy, None, options_of(seconds=0.05))
-    charter, speed = (on_the_real_clock(charter), None) if real else (charter, STANDSTILL)
-    opening = Opening(folder / "state", charter, speed=speed, alone=alone)
+    config = run_config(model_of(scenario), strategy, None, options_of(seconds=0.05))
+    config, speed = (on_the_real_clock(config), None) if real else (config, STANDSTILL)
+    opening = ServeConfig(folder / "state", config, speed=speed, alone=alone)
     async with open_shop(opening) as shop, dashboard(shop, TOKEN) as port:
         headers = {"Authorization": f"Bearer {TOKEN}"}
         async with aiohttp.ClientSession(f"http://127.0.0.1:{port}", headers=headers) as client:

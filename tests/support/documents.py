@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from hypothesis import strategies as st
 
-from flowshop.formats.scenario_json import scenario_from_json
+from flowshop.formats.scenario.scenario_json import scenario_from_json
 from flowshop.shop.errors import InputError
 from flowshop.shop.schedule import JobOutcome, Operation, Replan, Result
 from flowshop.shop.ticks import UNIT

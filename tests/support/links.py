@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import NamedTuple
 
-from flowshop.agents.endpoint import Endpoint
-from flowshop.agents.link import Link
+from flowshop.agents.xmpp.endpoint import Endpoint
+from flowshop.agents.xmpp.link import Link
 
 PATIENCE_SECONDS = 60
 

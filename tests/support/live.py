@@ -5,17 +5,17 @@ from contextlib import asynccontextmanager
 from unittest.mock import patch
 
 from flowshop import api
-from flowshop.api.scenarios import model_of
-from flowshop.api.serving import Opening, open_shop
-from flowshop.protocols.entries import Charter
+from flowshop.formats.loading import model_of
+from flowshop.protocols.state.entries import RunConfig
+from flowshop.runtime.serve import ServeConfig, open_shop
 
 
 @asynccontextmanager
-async def live_shop(endpoint, state, scenario, strategy="his", *, speed=None, **charter):
+async def live_shop(endpoint, state, scenario, strategy="his", *, speed=None, **config):
     """Yields the shop and an operator. The endpoint has a name of its own, so that tests can share a server."""
-    charter = scenario and Charter(model_of(scenario), strategy, **charter)
-    opening = Opening(state, charter, speed=speed, server=endpoint.server)
-    with patch("flowshop.api.serving.given_server", lambda *_: endpoint):
+    config = scenario and RunConfig(model_of(scenario), strategy, **config)
+    opening = ServeConfig(state, config, speed=speed, server=endpoint.server)
+    with patch("flowshop.runtime.serve.given_server", lambda *_: endpoint):
         async with open_shop(opening) as shop:
             yield shop, api.Operator(shop.line)
 

@@ -2,8 +2,8 @@
 
 import json
 
-from flowshop.shop.checker import check
-from flowshop.shop.checker_schedule import schedule_of
+from flowshop.shop.checker.stated_schedule import schedule_of
+from flowshop.shop.checker.verify import check
 from tests.support import CASES
 
 CASE_NAMES = sorted(path.name.removesuffix(".expected.json") for path in CASES.glob("*.expected.json"))

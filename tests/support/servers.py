@@ -16,9 +16,9 @@ from uuid import uuid4
 
 import pytest
 
-from flowshop.agents.credentials import load_endpoint
-from flowshop.agents.embedded import embedded_server
-from flowshop.agents.endpoint import Endpoint
+from flowshop.agents.server.launcher import embedded_server
+from flowshop.agents.xmpp.credentials import load_endpoint
+from flowshop.agents.xmpp.endpoint import Endpoint
 from tests.support import ROOT
 
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from flowshop.shop.events import Breakdown, Cancel, Expedite, Order, Repair, Strategy, Update
 from flowshop.shop.hours import Calendar
+from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Changeover, Closure, Job, Running, Shop, Stage
-from flowshop.shop.opening import opening
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.ticks import UNIT
 from tests.support.reference import STRATEGIES, simulate

@@ -8,7 +8,7 @@ import pytest
 import pytest_asyncio
 from playwright.async_api import expect
 
-from flowshop.protocols.charts import JOB
+from flowshop.protocols.roles.state_charts import JOB
 from flowshop.web.server import dashboard
 from tests.support.browser import DESKTOP, MARKUP, TOKEN, chromium, served, watched_page
 

@@ -7,7 +7,8 @@ import socket
 import pytest
 from aiohttp import web
 
-from flowshop.web import event_stream, outlook
+from flowshop.web import event_stream
+from flowshop.web import snapshot as snapshot
 from tests.support.browser import TOKEN
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -27,8 +28,8 @@ async def until_present(stream):
 @pytest.fixture
 def forecasts(monkeypatch):
     """Counts the forecasts that the dashboard makes."""
-    made, forecast = [], outlook.forecast
-    monkeypatch.setattr(outlook, "forecast", lambda *given: made.append(given) or forecast(*given))
+    made, forecast = [], snapshot.forecast
+    monkeypatch.setattr(snapshot, "forecast", lambda *given: made.append(given) or forecast(*given))
     return made
 
 

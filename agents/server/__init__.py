@@ -1,0 +1,1 @@
+"""The embedded XMPP server, which runs in a child process."""

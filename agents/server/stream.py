@@ -1,0 +1,175 @@
+"""One client's connection to the embedded server: pyjabber's parser and negotiation, with our passwords and limits."""
+
+import asyncio
+import hmac
+import ssl
+from base64 import b64decode
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, NoReturn
+from xml.etree.ElementTree import Element
+from xml.sax.expatreader import ExpatParser
+
+from ..xmpp.deferred_imports import deferring
+from ..xmpp.endpoint import STANZA_LIMIT, Endpoint
+from .router import Router
+
+with deferring("pyjabber.server", "Server"):
+    from pyjabber import AppConfig
+    from pyjabber.utils.Exceptions import InternalServerError
+with (
+    deferring("pyjabber.features.SASL.SASL", "SASL"),
+    deferring("pyjabber.stream.handlers.StanzaHandler", "StanzaHandler", InternalServerError=InternalServerError),
+):
+    from pyjabber.features.SASL.utils import success_response
+    from pyjabber.network.ConnectionManager import ConnectionManager
+    from pyjabber.network.parsers.XMLParser import XMLParser
+    from pyjabber.stanzas.error.StanzaError import not_authorized_sasl
+    from pyjabber.stream.JID import JID
+    from pyjabber.stream.negotiators.StreamNegotiator import StreamNegotiator
+    from pyjabber.stream.utils.Enums import Stage
+
+LOGIN_SECONDS = 60
+
+_SLICE = 4096  # bytes parsed at a time, and so the precision of the stanza limit
+
+
+def configure(domain: str, tls: ssl.SSLContext) -> None:
+    """All that the parts in use read of pyjabber's configuration. No plugins means no registration."""
+    AppConfig.app_config = SimpleNamespace(host=domain, ssl_context=tls, plugins=[])
+
+
+class ClientStream(asyncio.Protocol):
+    """Stands in for pyjabber's XMLProtocol, which starts a task for each read and never forgets a connection."""
+
+    transport: asyncio.Transport  # pyjabber replaces it when TLS begins
+
+    def __init__(self, endpoint: Endpoint, router: Router) -> None:
+        self._endpoint = endpoint
+        self._router = router
+        self._address: str | None = None
+
+    def connection_made(self, transport: Any) -> None:
+        self.transport = transport
+        self._peer = transport.get_extra_info("peername")
+        ConnectionManager().connection(self._peer, transport)
+        self._parser = _Parser(transport, self, partial(_Negotiator, self._endpoint), self._begin_session)
+        self._deadline = asyncio.get_running_loop().call_later(LOGIN_SECONDS, transport.abort)
+
+    def data_received(self, data: bytes) -> None:
+        for start in range(0, len(data), _SLICE):
+            try:
+                self._parser.feed(data[start : start + _SLICE])
+            except Exception:  # pyjabber raises the bare class
+                return self._hang_up("not-well-formed")
+            if self._parser.unfinished > STANZA_LIMIT:
+                return self._hang_up("policy-violation")
+        return None
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._deadline.cancel()
+        self._parser.cancel_queue_bridge()
+        ConnectionManager()._peerList.pop(self._peer, None)
+        ConnectionManager()._orphan_jids.pop(self._peer, None)
+        if self._address is not None:
+            self._router.leave(self._address)
+        # A TLS transport holds a 256 KB buffer, which must not wait for the collector to get to these cycles.
+        self._parser.transport = None
+        del self.transport
+
+    async def feed(self, stanza: Element) -> None:
+        """pyjabber calls this with each stanza after the login."""
+        assert self._address is not None
+        try:
+            self._router.handle(self._address, stanza)
+        except RecursionError:
+            self._hang_up("policy-violation")
+
+    def _begin_session(self, transport: asyncio.Transport) -> "ClientStream":
+        self._deadline.cancel()
+        self._address = str(ConnectionManager().get_jid(self._peer))
+        self._router.join(self._address, transport)
+        return self
+
+    def _hang_up(self, condition: str) -> None:
+        if not self.transport.is_closing():
+            error = f"<stream:error><{condition} xmlns='urn:ietf:params:xml:ns:xmpp-streams'/></stream:error>"
+            self.transport.write(f"{error}</stream:stream>".encode())
+            self.transport.close()
+
+
+class _Expat(ExpatParser):
+    _parser: Any
+
+    def reset(self) -> None:
+        super().reset()
+        self._parser.buffer_text = True  # pyjabber joins the pieces of a text in quadratic time
+        self._parser.StartDoctypeDeclHandler = self._refuse_doctype
+
+    def _refuse_doctype(self, *_: object) -> NoReturn:
+        raise ValueError("XMPP forbids a document type, whose entities could expand without bound")
+
+
+class _Parser(XMLParser):  # type: ignore[misc]
+    def __init__(self, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self.restart()
+
+    def restart(self) -> None:
+        """Expect a new stream, as after TLS and after the password."""
+        self._stack.clear()
+        self._expat = _Expat(namespaceHandling=True)
+        self._expat.setContentHandler(self)
+        self.unfinished = 0  # bytes since the last whole stanza
+
+    def reset_stack(self) -> None:
+        """pyjabber's restart. It comes after the handshake, when the new stream may have begun, and would lose it."""
+
+    def feed(self, data: bytes) -> None:
+        self.unfinished += len(data)
+        self._expat.feed(data)
+
+    def endElementNS(self, name: tuple[str, str], qname: str) -> None:
+        super().endElementNS(name, qname)
+        if len(self._stack) == 1:
+            self.unfinished = 0
+
+    def characters(self, content: str) -> None:
+        if len(self._stack) > 1:  # pyjabber would collect the white space between stanzas for ever
+            super().characters(content)
+
+
+class _Negotiator(StreamNegotiator):  # type: ignore[misc]
+    def __init__(self, endpoint: Endpoint, *arguments: object) -> None:
+        super().__init__(*arguments)
+        self._endpoint = endpoint
+
+    async def _handle_tls(self, element: Element) -> Any:
+        self._parser.restart()
+        return await super()._handle_tls(element)
+
+    async def _handle_ssl(self, element: Element) -> None:
+        """The SASL step, where pyjabber would look in its database, or register whoever asks."""
+        account = self._authenticated_account(element)
+        if account is None:
+            self._transport.write(not_authorized_sasl())
+            self._connection_manager.close(self._peer)
+            return
+        self._connection_manager.set_jid(self._peer, JID(user=account, domain=self._endpoint.domain))
+        self._parser.restart()
+        self._stage = Stage.AUTH
+        self._transport.write(success_response())
+
+    async def _handle_resource_bind(self, element: Element) -> Any:
+        done = await super()._handle_resource_bind(element)
+        self._stages_handlers.clear()  # a cycle, which would keep the transport too
+        return done
+
+    def _authenticated_account(self, element: Element) -> str | None:
+        if element.tag != "{urn:ietf:params:xml:ns:xmpp-sasl}auth" or element.get("mechanism") != "PLAIN":
+            return None
+        try:
+            _, account, password = b64decode(element.text or "").decode("ascii").split("\0")
+            return account if hmac.compare_digest(password, self._endpoint.password(account)) else None
+        except ValueError:  # unreadable, or no agent's account
+            return None

@@ -1,0 +1,1 @@
+"""Connections, credentials, finding a shop from its folder, and each workaround for SPADE."""

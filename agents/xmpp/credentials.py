@@ -1,0 +1,116 @@
+"""The credentials folder: `certificate.pem`, a `<kind>.secret` for each kind of agent, and perhaps a `domain`.
+
+The server's folder has them all, and `key.pem`. A host of agents needs only the secrets of its own kinds.
+"""
+
+import fcntl
+import os
+import re
+import secrets
+import ssl
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from ...shop.errors import InputError
+from .endpoint import DEFAULT_DOMAIN, KINDS, Endpoint, parse_server
+
+CERTIFICATE = "certificate.pem"
+KEY = "key.pem"
+DOMAIN = "domain"
+
+
+def create_credentials(folder: Path) -> None:
+    """Generate whatever a server's folder lacks, readable by its owner alone. What is there is kept."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = os.open(folder, os.O_RDONLY)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # two first starts at once must not mix their keys and certificates
+            _generate_missing(folder)
+        finally:
+            os.close(lock)
+    except OSError as error:
+        raise InputError(f"Cannot write credentials to {folder}: {error.strerror}.") from error
+
+
+def load_endpoint(folder: Path, server: str, shop: str = "") -> Endpoint:
+    """The endpoint for the server at HOST:PORT, with the credentials in a folder."""
+    host, port = parse_server(server)
+    found = {kind: secret for kind in KINDS if (secret := _read(folder / f"{kind}.secret"))}
+    if not found:
+        raise InputError(
+            f"{folder} holds no credentials. Copy {CERTIFICATE} and the .secret files that this host needs "
+            "from the server's credentials folder."
+        )
+    return Endpoint(host, port, _domain(folder), _certificate(folder), found, shop)
+
+
+def _read(path: Path) -> str | None:
+    try:
+        text = path.read_text(encoding="utf-8").strip()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not text. Copy it again from the server's credentials folder.") from error
+    if not text:
+        raise InputError(f"{path} is empty. Copy it again from the server's credentials folder.")
+    return text
+
+
+def _domain(folder: Path) -> str:
+    domain = (_read(folder / DOMAIN) or DEFAULT_DOMAIN).lower()
+    if not re.fullmatch(r"[a-z0-9-]{1,63}(\.[a-z0-9-]{1,63})*", domain):
+        raise InputError(f"{folder / DOMAIN} must hold only the XMPP domain, such as {DEFAULT_DOMAIN}.")
+    return domain
+
+
+def _certificate(folder: Path) -> str | None:
+    pem = _read(folder / CERTIFICATE)
+    if pem is not None:
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=pem)
+        except (ssl.SSLError, TypeError) as error:  # TypeError: not ASCII
+            raise InputError(f"{folder / CERTIFICATE} is not a certificate in PEM form.") from error
+    return pem
+
+
+def _generate_missing(folder: Path) -> None:
+    for kind in KINDS:
+        if not (path := folder / f"{kind}.secret").exists():
+            _write(path, f"{secrets.token_hex(32)}\n".encode())
+    if not (folder / CERTIFICATE).exists():
+        key, certificate = _self_signed(_domain(folder))
+        _write(folder / KEY, key)
+        _write(folder / CERTIFICATE, certificate)
+
+
+def _write(path: Path, content: bytes) -> None:
+    """Whole or not at all, so that a crash leaves no half secret to be kept."""
+    draft = path.with_name(f"{path.name}.new")
+    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _self_signed(domain: str) -> tuple[bytes, bytes]:
+    """A key and its certificate, in PEM. An elliptic curve makes each agent's handshake cheaper than RSA would."""
+    from cryptography import x509
+    from cryptography.hazmat.primitives import hashes
+    from cryptography.hazmat.primitives.asymmetric import ec
+    from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+
+    key = ec.generate_private_key(ec.SECP256R1())
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "flowshop")])
+    now = datetime.now(UTC)
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))  # other hosts' clocks may be behind
+        .not_valid_after(now + timedelta(days=36500))  # it is pinned, so its expiry would only stop a factory
+        .add_extension(x509.SubjectAlternativeName([x509.DNSName(domain)]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    return key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()), certificate.public_bytes(Encoding.PEM)

@@ -1,0 +1,54 @@
+"""A worker's process. It reads trials from its standard input, and answers each on its standard output."""
+
+import os
+import pickle
+import sys
+from queue import SimpleQueue
+from threading import Thread
+from typing import BinaryIO
+
+from ..scheduling.strategies import registry
+from ..shop.errors import FlowshopError
+from ..system.event_loop import wait_for
+from .trials import Makespans, Trial, carry_out
+from .workers import LENGTH, framed
+
+
+def _answer(path: list[str], trial: Trial, own: dict[str, bytes | None]) -> Makespans | FlowshopError | None:
+    sys.path[:] = path  # a strategy may come from a module beside the user's script
+    for name, packed in own.items():
+        if packed is None:
+            return None
+        try:
+            # Unpacked for each trial, so that what a closure remembers does not depend on which worker had which.
+            registry.register(name, pickle.loads(packed))
+        except Exception:
+            return None
+    try:
+        return wait_for(carry_out(trial))
+    except FlowshopError as error:
+        return error
+
+
+def _listen(pipe: BinaryIO, requests: SimpleQueue[bytes]) -> None:
+    """The pipe closes when the parent has gone, and then even a trial that is under way is of no use."""
+    while header := pipe.read(LENGTH.size):
+        requests.put(pipe.read(*LENGTH.unpack(header)))
+    os._exit(0)
+
+
+def main() -> None:
+    # The pipes get descriptors of their own, out of the way of a strategy that prints.
+    pipe_in, pipe_out = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_listen, args=(pipe_in, requests), daemon=True).start()
+    while True:
+        pipe_out.write(framed(_answer(*pickle.loads(requests.get()))))
+        pipe_out.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Result files: writing them, and reading a schedule back for the checker."""

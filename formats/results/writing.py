@@ -1,0 +1,61 @@
+"""Writes a result to a file, whose kind is told by its extension."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from ...shop.errors import InputError
+from ...shop.schedule import Result
+from ..exact_json import dumps
+from ..files import write_file
+from .result_csv import result_to_csv
+from .result_json import result_to_json
+
+
+def write_result(result: Result, path: Path) -> None:
+    require_writable(path)
+    write_file(path, _WRITERS[path.suffix.lower()](result))
+
+
+def require_writable(path: Path) -> None:
+    """Refuse a path that cannot take a result, before any work has gone into one."""
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError(f"{path}: the extension says what kind of file to write. Use one of {', '.join(_WRITERS)}.")
+    folder = Path(os.path.realpath(path)).parent
+    if os.path.isdir(path):
+        raise InputError(f"{path}: this is a folder. Name a file.")
+    if not os.path.isdir(folder):
+        raise InputError(f"{path}: there is no folder {path.parent}. Create it first.")
+    if not os.access(folder, os.W_OK | os.X_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
+        raise InputError(f"{path}: you may not write there. Choose another place.")
+
+
+def _json(result: Result) -> bytes:
+    return f"{dumps(result_to_json(result), indent=True)}\n".encode()
+
+
+def _workbook(result: Result) -> bytes:
+    from ..tables.workbook_result import write_workbook
+
+    return write_workbook(result)
+
+
+def _report(result: Result) -> bytes:
+    from ..charts.report import report_html
+
+    return report_html(result).encode()
+
+
+def _chart(result: Result) -> bytes:
+    from ..charts.svg import gantt_svg
+
+    return gantt_svg(result).encode()
+
+
+_WRITERS: dict[str, Callable[[Result], bytes]] = {
+    ".json": _json,
+    ".csv": result_to_csv,
+    ".xlsx": _workbook,
+    ".html": _report,
+    ".svg": _chart,
+}

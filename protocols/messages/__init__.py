@@ -1,0 +1,1 @@
+"""The FIPA envelope, and the messages that travel in it."""

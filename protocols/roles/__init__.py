@@ -1,0 +1,1 @@
+"""The decisions of each agent but the manager: job, machine, strategy, operator and host."""

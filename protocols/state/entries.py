@@ -1,0 +1,73 @@
+"""What the manager records. Replayed on the blackboard in order, these give its state again.
+
+A live shop stores them, so their names and fields are part of the journal's format.
+"""
+
+from typing import TypeAlias
+
+from msgspec import Struct
+
+from ...shop.events import Event
+from ...shop.scenario import Scenario
+from ...shop.schedule import Operation
+from ...shop.situation import Options, Plan
+from ...shop.ticks import UNIT, Time
+
+
+class RunConfig(Struct, frozen=True, omit_defaults=True):
+    """What a shop is founded with. `origin` is the wall time of instant 0 for a shop on the real clock."""
+
+    scenario: Scenario
+    strategy: str
+    initial_strategy: str | None = None
+    options: Options = Options()
+    origin: float | None = None
+    slip: Time = 5 * UNIT
+
+
+class _Entry(Struct, frozen=True, omit_defaults=True, tag_field="entry", tag=str.lower):
+    pass
+
+
+class Advanced(_Entry, frozen=True):
+    """The clock has moved, and what was due has happened."""
+
+    at: Time
+
+
+class Applied(_Entry, frozen=True):
+    event: Event
+    cued: bool = False
+
+
+class Skipped(_Entry, frozen=True):
+    """An event made no sense. A scenario's leaves a note."""
+
+    note: str | None = None
+
+
+class Slipped(_Entry, frozen=True):
+    """On the real clock, an operation has strayed too far from the plan."""
+
+
+class Adopted(_Entry, frozen=True):
+    """A plan, made for the first `covers` of the causes that were waiting for one."""
+
+    plan: Plan
+    strategy: str
+    covers: int
+
+
+class Started(_Entry, frozen=True):
+    operations: tuple[Operation, ...]
+
+
+class Paced(_Entry, frozen=True):
+    """The paced clock: its speed, and how far it had got."""
+
+    speed: float = 1.0
+    paused: bool = False
+    reading: Time = 0
+
+
+Entry: TypeAlias = Advanced | Applied | Skipped | Slipped | Adopted | Started | Paced

@@ -1,0 +1,93 @@
+"""An operator agent's questions to the manager, as coroutines. Values are exact JSON."""
+
+import asyncio
+import secrets
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+from msgspec import Raw
+
+from ..agents.xmpp.endpoint import Endpoint
+from ..formats.exact_json import dumps
+from ..protocols.messages.internal import Content, NotUnderstood
+from ..protocols.messages.operator import Accepted, AskPreview, Cost, Rejected, Reply, Submit
+from ..protocols.roles.operator import OperatorRole
+from ..shop.errors import InputError, Refused, RunError
+
+if TYPE_CHECKING:
+    from ..agents.group import AgentGroup
+
+_COST_SECONDS = 5
+_exact = msgspec.json.Decoder(float_hook=Decimal)
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+class OperatorClient:
+    def __init__(self, group: "AgentGroup") -> None:
+        self.role = OperatorRole(new_id())
+        self._group = group
+        self._busy: dict[str, asyncio.Event] = {}
+
+    async def submit(self, event: object, id: str, timeout: float) -> tuple[Accepted, Cost | None]:
+        if not 0 < len(id) <= 200 or not id.isprintable():
+            raise InputError("An event's id must be 1 to 200 printable characters.")
+        doubt = f"The event may or may not have been applied. To be sure, send it again with the same id: {id}"
+        async with self._asking(id, Submit(Raw(dumps(event)))) as answers:
+            accepted = await self._next(answers, timeout, doubt)
+            assert isinstance(accepted, Accepted)
+            with suppress(RunError):
+                if accepted.cost_follows and isinstance(cost := await self._next(answers, _COST_SECONDS), Cost):
+                    return accepted, cost
+            return accepted, None
+
+    async def preview(self, event: object, strategies: Sequence[str], timeout: float) -> Any:
+        return await self.ask(AskPreview(Raw(dumps(event)), tuple(strategies)), timeout)
+
+    async def ask(self, question: Content, timeout: float) -> Any:
+        async with self._asking(new_id(), question) as answers:
+            reply = await self._next(answers, timeout, "Is its manager running?")
+            assert isinstance(reply, Reply)
+            return _exact.decode(reply.value)
+
+    @asynccontextmanager
+    async def _asking(self, id: str, content: Content) -> AsyncIterator[asyncio.Queue[Content]]:
+        while id in self._busy:  # answers are told apart by id
+            await self._busy[id].wait()
+        self._busy[id] = asyncio.Event()
+        answers: asyncio.Queue[Content] = asyncio.Queue()
+        self._group.call(self.role, self.role.ask, id, content, answers.put_nowait)
+        try:
+            yield answers
+        finally:
+            self._group.call(self.role, self.role.give_up, id)
+            self._busy.pop(id).set()
+
+    async def _next(self, answers: asyncio.Queue[Content], timeout: float, advice: str = "") -> Content:
+        try:
+            answer = await self._group.guard(asyncio.wait_for(answers.get(), timeout))
+        except TimeoutError:
+            raise RunError(f"The shop has not answered in {timeout:g} s. {advice}") from None
+        except RunError as error:
+            raise RunError(f"{error} {advice}") from None
+        if isinstance(answer, Rejected | NotUnderstood):
+            raise (
+                Refused(answer.text) if isinstance(answer, Rejected) and not answer.invalid else InputError(answer.text)
+            )
+        return answer
+
+
+@asynccontextmanager
+async def connect_operator(endpoint: Endpoint, *, patient: bool = False) -> AsyncIterator[OperatorClient]:
+    from ..agents.group import AgentGroup
+
+    async with AgentGroup(endpoint) as group:
+        group.patient = patient
+        line = OperatorClient(group)
+        await group.start(line.role)
+        yield line

@@ -1,0 +1,1 @@
+"""The paper's heuristic insertion strategy (HIS), and its kernels."""

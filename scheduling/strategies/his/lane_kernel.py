@@ -1,0 +1,367 @@
+"""HIS's trials for a shop that never closes: a block of neighbouring positions at once, one in each lane.
+
+A job's *row* is its place in `order`, where the new job comes last. Its *label* is its priority: 2 * row + 1, or for
+the new job twice the position that the lane tries. Times are multiples of a power of two above every label, so
+time + label is a *key*, and the next operation at a stage is that of the least key. The bit `done` lies above every
+key: it marks a job that has started at this stage, and a machine that is down for good.
+
+An operation is *settled* once it is known to be the same for all later positions. It is then not computed again.
+Indices are cast to `uintp` in the hot loops, or Numba would test each for being negative.
+"""
+
+from typing import NamedTuple
+
+from numba import uintp
+
+from ...compiled import compiled_in_place, inlined
+from ...lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, look_up, spread, store, where
+from ...tables import Tables
+from ...work import Ints
+
+
+class Course(NamedTuple):
+    """The arrays of `Work` with these names, and its tails, all on the kernel's scale.
+
+    `choosy[stage, job]` says whether some machine there cannot do the job. `labels` masks a key's label.
+    """
+
+    times: Rows
+    tails: Rows
+    choosy: Rows
+    left: Rows
+    ended: Rows
+    free: Rows
+    transfers: Rows
+    first_machine: Ints
+    labels: int
+    done: int
+
+
+class Space(NamedTuple):
+    """One thread's working memory.
+
+    By row, with WINDOW rows to spare: `keys` hold when the job may start or, once it has, when it ends; `floors` at
+    most the least key of the rows behind it; `notes` the numbers named below. By machine of the current stage: `free`
+    and `family`. By step of the current stage: three rows of `log`, for the key, the end and the machine.
+    `settled[stage, row]` is a settled operation's end, or 0; `settled_machines` has each machine's _FREE and _FAMILY
+    after those operations; and no other one starts before `settled_until[stage]`.
+    """
+
+    keys: Rows
+    floors: Rows
+    notes: Rows
+    free: Rows
+    family: Rows
+    log: Rows
+    settled: Rows
+    settled_machines: Rows
+    settled_until: Rows
+
+
+WINDOW = 3
+"""Rows are read this many at a time, so that most steps take the same branches."""
+_FAR = 12
+
+NOTES = 3
+_LOAD = 0  # the job's time at this stage or, where machines differ, the job itself
+_CHOOSY = 1  # as in `Course`, at this stage
+_CAME_FROM = 2  # the last stage at which the row was lined up in this block, or -1
+
+_FREE, _FAMILY = range(2)
+
+
+class _Queue(NamedTuple):
+    """A stage's `steps` unsettled operations, of which none lies before the row `front`.
+
+    No makespan is below `bound`. Jobs that come from an unsettled operation arrive only after `quiet_until`, and in
+    the last lane none has a label below `lowest_label`.
+    """
+
+    steps: int
+    front: int
+    bound: Vector
+    quiet_until: int
+    lowest_label: int
+
+
+@inlined
+def _line_up(course: Course, space: Space, order: Ints, stage: int, first_row: int) -> _Queue:
+    """Clear `done` in the rows that have an unsettled operation here."""
+    keys, notes, new = space.keys, space.notes, len(order) - 1
+    floor, bound = spread(course.done, keys), spread(0, keys)
+    steps, front, quiet_until, lowest_label = 0, new, course.done, course.done
+    for row in range(new, max(first_row, 0) - 1, -1):
+        job = uintp(order[row])
+        time, end = course.times[stage, job], space.settled[stage, row]
+        store(space.floors, row, floor)
+        if end:
+            store(keys, row, end | course.done | (2 * row + 1))
+            bound = greater(bound, end)
+        elif time:
+            key = (load(keys, row) & ~course.done) + course.transfers[stage]
+            store(keys, row, key)
+            bound = greater(bound, key + (time + course.tails[stage, job]))
+            if row < new:
+                floor = lesser(floor, key)
+            before = notes[_CAME_FROM, row]
+            if before >= 0 and not space.settled[before, row]:
+                quiet_until = min(quiet_until, space.settled_until[before])
+                lowest_label = min(lowest_label, 2 * row + 1 if row < new else keys[new, LANES - 1] & course.labels)
+            notes[_LOAD, row], notes[_CAME_FROM, row] = time, stage
+            steps, front = steps + 1, row
+    return _Queue(steps, front, bound, quiet_until, lowest_label)
+
+
+@inlined
+def _set_out(course: Course, tables: Tables | None, space: Space, order: Ints, stage: int, front: int) -> None:
+    """Put the stage's machines in the state in which the settled operations left them."""
+    first, stop = course.first_machine[stage], course.first_machine[stage + 1]
+    for place in range(stop - first):
+        store(space.free, place, space.settled_machines[_FREE, first + place])
+    if tables is not None:
+        for place in range(stop - first):
+            store(space.family, place, space.settled_machines[_FAMILY, first + place])
+        for row in range(max(front, 0), len(order)):
+            space.notes[_LOAD, row], space.notes[_CHOOSY, row] = order[row], course.choosy[stage, uintp(order[row])]
+
+
+@inlined
+def _first_free(course: Course, tables: Tables, space: Space, stage: int, job: int) -> Vector:
+    """When the first machine is free that can do the job, or with a job of -1, any machine."""
+    first = course.first_machine[stage]
+    free = spread(course.done, space.keys)
+    for place in range(course.first_machine[stage + 1] - first):
+        if job < 0 or tables.times[tables.row[first + place], job]:
+            free = lesser(free, load(space.free, place))
+    return free
+
+
+@inlined
+def _take_first(space: Space, places: int, end: Vector) -> None:
+    """Identical machines stand sorted by when they are free. The first one is now free at `end`."""
+    for place in range(1, places):
+        other = load(space.free, place)
+        store(space.free, place - 1, lesser(other, end))
+        end = greater(other, end)
+    store(space.free, places - 1, end)
+
+
+@inlined
+def _entry(space: Space, by_job: Rows, label: Vector, rows: tuple[int, int, int]) -> Vector:
+    """The entry for each lane's job, which lies in `range(rows[0], rows[1])` or is the new one, in `rows[2]`.
+
+    To blend those few rows is far quicker than to look up each lane's job.
+    """
+    entry = spread(by_job[uintp(space.notes[_LOAD, uintp(rows[2])])], space.keys)
+    for window in range(rows[0], rows[1], WINDOW):
+        for row in range(window, window + WINDOW):
+            entry = where(label == 2 * row + 1, by_job[uintp(space.notes[_LOAD, uintp(row)])], entry)
+    return entry
+
+
+@inlined
+def _take_best(
+    course: Course, tables: Tables, space: Space, stage: int, key: Vector, rows: tuple[int, int, int]
+) -> tuple[Vector, Vector]:
+    """Give the key's job the idle machine on which it ends first, ties by release time. Gives the end and the place."""
+    first, stop = course.first_machine[stage], course.first_machine[stage + 1]
+    start, label, kinds = key & ~course.labels, key & course.labels, tables.changeovers.shape[1]
+    family = _entry(space, tables.job_family, label, rows)
+    best_end = best_free = best = spread(course.done, space.keys)
+    for place in range(stop - first):
+        free, old = load(space.free, place), load(space.family, place)
+        if everywhere(start < free):
+            continue
+        time = _entry(space, tables.times[uintp(tables.row[uintp(first + place)])], label, rows)
+        if kinds > 2:
+            changeover = look_up(tables.changeovers, stage, lesser(old, kinds - 1) * kinds + lesser(family, kinds - 1))
+        else:
+            changeover = lesser(lesser(old, family), 1) * tables.changeovers[stage, 1, 1]
+        work = where(old == family, time, time + changeover)
+        end = where((start < free) | (time == 0), course.done, start + work)
+        better = (end < best_end) | ((end == best_end) & (free < best_free))
+        best_end, best_free, best = lesser(end, best_end), where(better, free, best_free), where(better, place, best)
+    for place in range(stop - first):
+        store(space.free, place, greater(load(space.free, place), where(best == place, best_end, -course.done)))
+        store(space.family, place, where((best == place) & (family >= 1), family, load(space.family, place)))
+    return best_end, best
+
+
+@inlined
+def _start_key(
+    course: Course, tables: Tables | None, space: Space, stage: int, row: int, key: Vector, first_free: Vector
+) -> Vector:
+    """The key of the job's earliest start."""
+    if tables is not None and space.notes[_CHOOSY, uintp(row)]:
+        first_free = _first_free(course, tables, space, stage, space.notes[_LOAD, row])
+    return greater(key, first_free | (key & course.labels))
+
+
+@inlined
+def _struck_off(course: Course, key: Vector, label: Vector, end: Vector) -> Vector:
+    # A plain `where` would become a masked store, for which the next step's load has to wait.
+    return greater(key, where((key & course.labels) == label, end | label | course.done, -course.done))
+
+
+@inlined
+def _strike_off(course: Course, space: Space, front: int, read: int, label: Vector, end: Vector) -> int:
+    """Mark each lane's job among the rows from `front` up to `read`. Gives the first that some lane has not started."""
+    first_open = read
+    for window in range(read - WINDOW, front - 1, -WINDOW):
+        for offset in range(WINDOW - 1, -1, -1):
+            key = _struck_off(course, load(space.keys, window + offset), label, end)
+            store(space.keys, window + offset, key)
+            first_open = first_open if everywhere(key >= course.done) else window + offset
+    if read - front > _FAR:  # a job far behind may have held the floors down, and have started now
+        for row in range(read - 1, front, -1):
+            store(space.floors, row - 1, lesser(load(space.floors, row), load(space.keys, row)))
+    return first_open
+
+
+@inlined
+def _run_stage(course: Course, tables: Tables | None, space: Space, stage: int, queue: _Queue, new: int) -> Vector:
+    """Start the queue's operations, one a step in each lane, and give their latest end.
+
+    A step reads rows only until none behind them can have a lesser key in any lane. The new job's row is out of
+    order, so it is held apart meanwhile.
+    """
+    keys, labels, front = space.keys, course.labels, queue.front
+    places = course.first_machine[stage + 1] - course.first_machine[stage]
+    latest, new_key = spread(0, keys), load(keys, new)
+    for row in range(new, new + WINDOW):
+        store(keys, row, course.done)
+        store(space.floors, row, course.done)
+    for step in range(queue.steps):
+        first_free = load(space.free, 0) if tables is None else _first_free(course, tables, space, stage, -1)
+        best = _start_key(course, tables, space, stage, new, new_key, first_free)
+        chosen = spread(space.notes[_LOAD, uintp(new)], keys)
+        read = front = min(front, new)
+        while True:
+            for _ in range(WINDOW):
+                key = _start_key(course, tables, space, stage, read, load(keys, read), first_free)
+                best, chosen = lesser(key, best), where(key < best, space.notes[_LOAD, uintp(read)], chosen)
+                read += 1
+            if everywhere(best < greater(load(space.floors, read - 1), first_free + 2 * read)):
+                break
+        if tables is None:
+            end = (best & ~labels) + chosen
+            _take_first(space, places, end)
+        else:
+            end, machine = _take_best(course, tables, space, stage, best, (front, read, new))
+            store(space.log, 3 * step + 2, machine)
+        store(space.log, 3 * step, best)
+        store(space.log, 3 * step + 1, end)
+        front = _strike_off(course, space, front, read, best & labels, end)
+        latest, new_key = greater(latest, end), _struck_off(course, new_key, best & labels, end)
+    store(keys, new, new_key)
+    return latest
+
+
+@inlined
+def _settle(course: Course, tables: Tables | None, space: Space, order: Ints, stage: int, queue: _Queue) -> None:
+    """Keep those steps of the last lane that every later position must repeat.
+
+    In a later position the new job only ranks lower. So a step stands unless it starts the new job, or a job with an
+    unsettled past could come first: by arriving in time, and either ranking higher or finding a machine idle.
+    """
+    first, stop, machines = course.first_machine[stage], course.first_machine[stage + 1], space.settled_machines
+    for step in range(queue.steps):
+        key, end = space.log[3 * step, LANES - 1], space.log[3 * step + 1, LANES - 1]
+        start, label = key & ~course.labels, key & course.labels
+        first_free = machines[_FREE, first]
+        if tables is not None:
+            for machine in range(first + 1, stop):
+                first_free = min(first_free, machines[_FREE, machine])
+        space.settled_until[stage] = max(space.settled_until[stage], first_free)
+        if label % 2 == 0 or (start > queue.quiet_until and (start > first_free or label >= queue.lowest_label)):
+            break
+        space.settled_until[stage], space.settled[stage, label // 2] = start, end
+        if tables is None:
+            for machine in range(first + 1, stop):
+                other = machines[_FREE, uintp(machine)]
+                machines[_FREE, uintp(machine - 1)], end = min(other, end), max(other, end)
+            machines[_FREE, stop - 1] = end
+        else:
+            taken = first + space.log[3 * step + 2, LANES - 1]
+            machines[_FREE, taken] = end
+            machines[_FAMILY, taken] = tables.job_family[order[label // 2]] or machines[_FAMILY, taken]
+
+
+@inlined
+def _run_block(
+    course: Course, tables: Tables | None, space: Space, order: Ints, position: int, first_row: int, limit: int
+) -> Vector:
+    """The latest end of the rows from `first_row` on, or a time from `limit` on if no lane can end before that."""
+    keys, new = space.keys, len(order) - 1
+    for row in range(max(first_row, 0), new + 1):
+        store(keys, row, course.done + course.left[uintp(order[row])] + 2 * row + 1)
+        space.notes[_CAME_FROM, row] = -1
+    for lane in range(LANES):
+        keys[new, lane] = course.done + course.left[order[new]] + 2 * min(position + lane, new)
+    latest = spread(0, keys)
+    for stage in range(len(course.times)):
+        queue = _line_up(course, space, order, stage, first_row)
+        latest = greater(latest, queue.bound)
+        if everywhere(latest >= limit):
+            break
+        _set_out(course, tables, space, order, stage, queue.front)
+        latest = greater(latest, _run_stage(course, tables, space, stage, queue, new))
+        if position + LANES <= new:
+            _settle(course, tables, space, order, stage, queue)
+    return latest & ~course.labels
+
+
+@inlined
+def _settled_end(course: Course, space: Space, order: Ints, row: int) -> int:
+    """The job's end if all its operations are settled, or else -1. With none, it stays where it left."""
+    end: int = course.left[order[row]]
+    for stage in range(len(course.times)):
+        if course.times[stage, order[row]] and not space.settled[stage, row]:
+            return -1
+        end = max(end, space.settled[stage, row])
+    return end
+
+
+@compiled_in_place
+def run_trials(
+    course: Course,
+    tables: Tables | None,
+    space: Space,
+    order: Ints,
+    positions: tuple[int, int, int],
+    makespans: Ints,
+    ends: Ints,
+) -> None:
+    """Try the last job of `order` in the blocks that begin at `range(*positions)`, and fill `makespans[trial]`.
+
+    A trial's number is its position less the first. Without `tables`, the machines of a stage are identical, and
+    `course.free` is sorted within it. If `ends` has rows, `ends[trial, row]` is filled too. If it has none, a makespan
+    may be too low where it is no lower than that of an earlier position.
+    """
+    limit, first_row, ended = course.done, 0, 0
+    for stage in range(len(course.times)):
+        space.settled_until[stage] = 0
+        for row in range(len(order)):
+            space.settled[stage, row] = 0
+    for machine in range(len(course.free)):
+        space.settled_machines[_FREE, machine] = course.free[machine]
+        if tables is not None:
+            space.settled_machines[_FAMILY, machine] = tables.machine_family[machine]
+    for row in range(len(order)):
+        ended = max(ended, course.ended[order[row]])
+    for position in range(positions[0], positions[1], positions[2]):
+        while first_row < position:
+            end = _settled_end(course, space, order, first_row)
+            if end < 0:
+                break
+            store(space.keys, first_row, end)
+            first_row, ended = first_row + 1, max(ended, end)
+        store(space.log, 0, greater(_run_block(course, tables, space, order, position, first_row, limit), ended))
+        for lane in range(min(LANES, positions[1] - position)):
+            trial = position - positions[0] + lane
+            makespans[trial] = space.log[0, lane]
+            if len(ends):
+                for row in range(len(order)):
+                    ends[trial, row] = space.keys[row, lane] & ~(course.labels | course.done)
+            else:
+                limit = min(limit, space.log[0, lane])

@@ -1,0 +1,1 @@
+"""The `search` strategy, and its kernels."""

@@ -1,0 +1,1 @@
+"""The independent schedule checker. It shares no logic with the schedulers, on purpose."""

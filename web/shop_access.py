@@ -1,0 +1,39 @@
+"""What the dashboard needs of a live shop."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Protocol
+
+from ..protocols.state.views import AgentView, Answer, Fact, Live, Preview
+from ..shop.schedule import Result
+
+
+class ShopAccess(Protocol):
+    """Every method is called on the shop's event loop. Events are JSON objects as in a scenario, without `at`."""
+
+    @property
+    def version(self) -> int:
+        """Grows whenever `live` or `facts` would give something new, the clock's reading aside."""
+
+    async def changed(self, version: int) -> None:
+        """Return once the version is past this one."""
+
+    def live(self) -> Live:
+        """Costs as much as the work in progress."""
+
+    def facts(self, after: int, limit: int) -> list[tuple[int, Fact]]:
+        """History in order, each line with its serial number, from the one past `after` on. The first is 1."""
+
+    def result(self) -> Result:
+        """The whole result so far. Costs as much as the history."""
+
+    def agent(self, kind: Literal["job", "machine"], name: str) -> AgentView | None:
+        """None if there is no such agent."""
+
+    async def send(self, event: dict[str, Any], key: str) -> Answer:
+        """Through the operator agent; the same key is applied once. RunError if the outcome is not known."""
+
+    async def preview(self, event: dict[str, Any] | None, strategies: Sequence[str]) -> list[Preview]:
+        """One for each strategy, or for the one in force if none is named. Raises Refused or InputError."""
+
+    async def pace(self, *, paused: bool | None = None, speed: float | None = None) -> None:
+        """Raises Refused on the real clock, and InputError for a speed that is not above 0."""
