@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
 from typing import BinaryIO
@@ -31,9 +32,13 @@ def _answer(path: list[str], trial: Trial, own: dict[str, bytes | None]) -> Make
 
 
 def _listen(pipe: BinaryIO, requests: SimpleQueue[bytes]) -> None:
-    """The pipe closes when the parent has gone, and then even a trial that is under way is of no use."""
-    while header := pipe.read(LENGTH.size):
-        requests.put(pipe.read(*LENGTH.unpack(header)))
+    """The pipe closes when the parent has gone, perhaps in mid-request. Even a trial under way is then of no use."""
+    with suppress(OSError):
+        while len(header := pipe.read(LENGTH.size)) == LENGTH.size:
+            (length,) = LENGTH.unpack(header)
+            if len(request := pipe.read(length)) < length:
+                break
+            requests.put(request)
     os._exit(0)
 
 
@@ -46,8 +51,12 @@ def main() -> None:
     requests: SimpleQueue[bytes] = SimpleQueue()
     Thread(target=_listen, args=(pipe_in, requests), daemon=True).start()
     while True:
-        pipe_out.write(framed(_answer(*pickle.loads(requests.get()))))
-        pipe_out.flush()
+        answer = framed(_answer(*pickle.loads(requests.get())))
+        try:
+            pipe_out.write(answer)
+            pipe_out.flush()
+        except OSError:  # the parent has gone, and the listening thread has not noticed yet
+            os._exit(0)
 
 
 if __name__ == "__main__":

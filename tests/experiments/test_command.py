@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from flowshop import api
+from flowshop.experiments.workers import framed
 from tests.support.servers import free_port
 
 FLOWSHOP = [str(Path(sys.executable).with_name("flowshop")), "experiment"]
@@ -94,3 +95,26 @@ def test_a_server_that_is_away_is_named():
     done = flowshop("rush", "--server", address := f"127.0.0.1:{free_port()}")
     assert done.returncode == 1
     assert f"{address} cannot be reached" in done.stderr
+
+
+def start_worker():
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, "-m", "flowshop.experiments.worker_process"], **pipes)
+
+
+UNPACKABLE_REQUEST = framed((sys.path, None, {"mine": None}))
+
+
+@pytest.mark.parametrize("sent", [3, 12])
+def test_a_worker_whose_parent_dies_in_mid_request_ends_in_silence(sent):
+    with start_worker() as worker:
+        assert worker.communicate(UNPACKABLE_REQUEST[:sent]) == (b"", b"")
+    assert worker.returncode == 0
+
+
+def test_a_worker_whose_parent_dies_before_the_answer_ends_in_silence():
+    with start_worker() as worker:
+        worker.stdout.close()
+        worker.stdin.write(UNPACKABLE_REQUEST)
+        worker.stdin.flush()
+        assert (worker.stderr.read(), worker.wait()) == (b"", 0)
