@@ -1,5 +1,6 @@
 """The `flowshop` command, and the one place where an error becomes a message and an exit status."""
 
+import logging
 import os
 import sys
 from contextlib import suppress
@@ -40,7 +41,15 @@ def _flowshop(
     """Schedule a hybrid flow shop with agents, and again whenever a machine breaks or an order lands."""
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(self.format(record))
+
+
 def main() -> None:
+    log = logging.getLogger("flowshop")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Notes())
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may not fit the terminal's encoding

@@ -1,17 +1,12 @@
-"""How a function becomes a kernel.
-
-Numba's cache notices an edit to a kernel's own file only. After editing a part that another file inlines, delete
-`__pycache__`.
-"""
+"""The decorators that make a function a Numba kernel, or a part of one."""
 
 from collections.abc import Callable
-from typing import TypeAlias, TypeVar, cast
+from types import FunctionType
+from typing import TypeVar, cast
 
 import numba
-import numpy as np
-from numpy.typing import NDArray
 
-Ints: TypeAlias = NDArray[np.int64]
+from .kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -33,8 +28,6 @@ def inlined(function: _Function) -> _Function:
 
 
 def _cached(function: _Function, **options: bool) -> _Function:
-    compile_with = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    try:
-        return cast(_Function, compile_with(function))
-    except RuntimeError:  # neither the install nor the user's cache folder can be written to
-        return cast(_Function, numba.njit(function, nogil=True, error_model="numpy", **options))
+    kernel = numba.njit(function, nogil=True, error_model="numpy", **options)
+    kernel._cache = KernelCache(cast(FunctionType, function))
+    return cast(_Function, kernel)

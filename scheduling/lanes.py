@@ -2,8 +2,7 @@
 
 Numba has no vector type, and vectorises no loop whose steps depend on each other. These are LLVM's own vectors, which
 it lowers to whatever the processor has. They take `+`, `*`, `&`, `|` and comparisons, and a plain number beside a
-vector stands for that number in every lane. They are inlined into the kernels, whose cache does not notice an edit
-here: delete `__pycache__` after one.
+vector stands for that number in every lane.
 """
 
 import operator

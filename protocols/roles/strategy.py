@@ -32,10 +32,8 @@ class StrategyRole(HeartbeatRole):
             self.do(Compute(partial(self._plan, think), partial(self._broadcast, message, think)))
 
     def _warn(self, think: PlanRequest) -> None:
-        from ...scheduling.effort import expected_seconds, is_compiled
+        from ...scheduling.effort import expected_seconds
 
-        if not is_compiled(think.situation, think.strategy):
-            self.do(Tell(f"Compiling the kernels for {think.strategy}. This is done once, and takes some seconds."))
         unstarted = sum(job.started is None for job in think.situation.jobs)
         seconds = expected_seconds(think.situation)
         if think.strategy == "his" and seconds > _SLOW:
