@@ -8,7 +8,10 @@ from contextlib import aclosing
 from aiohttp import web
 
 from ..formats.exact_json import dumps
-from .snapshot_cache import PULSE
+from .guards import is_revoked, revocation
+
+PULSE = 2.0
+"""Seconds between the signs of life on a quiet stream."""
 
 PATIENCE = 30.0
 """Seconds for which a reader may take nothing."""
@@ -39,10 +42,12 @@ class Streams:
             if connection := request.get_extra_info("socket"):
                 connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
             async with asyncio.TaskGroup() as writers:
-                writers.create_task(_write(response, messages))
-                writers.create_task(_write(response, _signs_of_life()))
+                writers.create_task(_write(request, response, messages))
+                writers.create_task(_write(request, response, _signs_of_life()))
+                await revocation(request)
+                raise ConnectionAbortedError
         except* (ConnectionError, TimeoutError):
-            pass  # the reader has gone, or has stopped reading
+            pass  # the reader has gone, has stopped reading, or has lost its token
         finally:
             self._handlers.discard(asyncio.current_task())
             if request.transport:
@@ -54,9 +59,11 @@ class Streams:
             handler.cancel()
 
 
-async def _write(response: web.StreamResponse, messages: AsyncGenerator[str, None]) -> None:
+async def _write(request: web.Request, response: web.StreamResponse, messages: AsyncGenerator[str, None]) -> None:
     async with aclosing(messages):
         async for text in messages:
+            if is_revoked(request):
+                return
             async with asyncio.timeout(PATIENCE):
                 await response.write(text.encode())
 

@@ -27,14 +27,14 @@ class _Figures(Collector):
 
 
 def _present(snapshot: Snapshot, streams: int) -> Iterator[Metric]:
-    live, prospect, shop = snapshot.live, snapshot.prospect, snapshot.live.situation.shop
+    live, forecast, shop = snapshot.live, snapshot.forecast, snapshot.live.situation.shop
     for name, meaning, value in (
         ("now", "The shop's clock.", live.clock / UNIT),
-        ("forecast_makespan", "When the known work is expected to end.", prospect.makespan / UNIT),
-        ("forecast_lower_bound", "No plan can end the known work before this.", prospect.lower_bound / UNIT),
-        ("jobs_unfinished", "Jobs in the shop.", len(prospect.jobs)),
-        ("jobs_blocked", "Jobs that wait for a repair.", len(prospect.blocked)),
-        ("jobs_forecast_late", "Unfinished jobs that are expected to be late.", prospect.late_jobs),
+        ("forecast_makespan", "When the known work is expected to end.", forecast.makespan / UNIT),
+        ("forecast_lower_bound", "No plan can end the known work before this.", forecast.lower_bound / UNIT),
+        ("jobs_unfinished", "Jobs in the shop.", len(forecast.jobs)),
+        ("jobs_blocked", "Jobs that wait for a repair.", len(forecast.blocked)),
+        ("jobs_forecast_late", "Unfinished jobs that are expected to be late.", forecast.late_jobs),
         ("operations_running", "Operations that hold a machine.", len(snapshot.running)),
         ("roles_missing", "Roles that the manager does not hear from.", len(live.missing)),
         ("streams_open", "Dashboards and other readers of a stream.", streams),
@@ -56,18 +56,18 @@ def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) ->
 
 
 def _history(snapshot: Snapshot) -> Iterator[Metric]:
-    tally = snapshot.tally
+    totals = snapshot.totals
     for name, meaning, value in (
-        ("operations_finished", "Operations that have ended.", tally.operations),
-        ("operations_interrupted", "Operations lost to a breakdown.", tally.lost),
-        ("jobs_finished", "Jobs that have ended.", tally.finished_jobs),
-        ("jobs_late", "Jobs that ended after their due date.", tally.late_jobs),
-        ("plans", "Plans made.", tally.plans),
-        ("planning_seconds", "Time that the strategy has spent computing.", tally.planning_seconds),
+        ("operations_finished", "Operations that have ended.", totals.operations),
+        ("operations_interrupted", "Operations lost to a breakdown.", totals.lost),
+        ("jobs_finished", "Jobs that have ended.", totals.finished_jobs),
+        ("jobs_late", "Jobs that ended after their due date.", totals.late_jobs),
+        ("plans", "Plans made.", totals.plans),
+        ("planning_seconds", "Time that the strategy has spent computing.", totals.planning_seconds),
         ("messages", "Messages between agents.", snapshot.live.messages),
     ):
         yield CounterMetricFamily(f"flowshop_{name}", meaning, value)
     events = CounterMetricFamily("flowshop_events", "Events applied.", labels=["type"])
-    for kind, count in sorted(tally.events.items()):
+    for kind, count in sorted(totals.events.items()):
         events.add_metric([kind], count)
     yield events

@@ -13,7 +13,7 @@ from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 from ..shop.situation import JobState
 from ..shop.ticks import Time
 from .public_json import preview_json
-from .snapshot import Prospect, Snapshot
+from .snapshot import Forecast, Snapshot
 
 
 def shop_json(shop: Shop) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def rows(operations: Iterable[Operation]) -> list[list[Any]]:
     return [operation_row(operation) for operation in operations]
 
 
-def changes_json(old: Prospect | None, new: Prospect) -> dict[str, Any]:
+def changes_json(old: Forecast | None, new: Forecast) -> dict[str, Any]:
     """What turns one forecast into another. Jobs that have left are told by the history."""
     unstarted, jobs, blocked = (old.unstarted, old.jobs, old.blocked) if old else ({}, {}, frozenset())
     turned = blocked ^ new.blocked
@@ -86,8 +86,8 @@ def _job_json(state: JobState, blocked: bool) -> dict[str, Any]:
 
 def present_json(snapshot: Snapshot, age: float) -> dict[str, Any]:
     """Its size follows the number of machines. `age` is how many seconds ago the clock was read."""
-    live, prospect = snapshot.live, snapshot.prospect
-    stages = zip(snapshot.queues, snapshot.use, prospect.work_left, strict=True)
+    live, forecast = snapshot.live, snapshot.forecast
+    stages = zip(snapshot.queues, snapshot.use, forecast.work_left, strict=True)
     return {
         "clock": units(live.clock),
         "age": age,
@@ -101,23 +101,23 @@ def present_json(snapshot: Snapshot, age: float) -> dict[str, Any]:
         "running": rows(snapshot.running),
         "down": [downtime_row(downtime) for downtime in live.downtimes],
         "machines": [machine_state(machine) for machine in live.situation.machines],
-        "makespan": units(prospect.makespan),
-        "bound": units(prospect.lower_bound),
-        "bottleneck": prospect.bottleneck,
+        "makespan": units(forecast.makespan),
+        "bound": units(forecast.lower_bound),
+        "bottleneck": forecast.bottleneck,
         "stages": [{"queue": queue, "use": use, "left": units(left)} for queue, use, left in stages],
         "jobs": {
-            "finished": snapshot.tally.finished_jobs,
-            "finishedLate": snapshot.tally.late_jobs,
-            "unfinished": len(prospect.jobs),
-            "late": prospect.late_jobs,
-            "blocked": len(prospect.blocked),
+            "finished": snapshot.totals.finished_jobs,
+            "finishedLate": snapshot.totals.late_jobs,
+            "unfinished": len(forecast.jobs),
+            "late": forecast.late_jobs,
+            "blocked": len(forecast.blocked),
         },
     }
 
 
 def previews_json(previews: list[Preview], snapshot: Snapshot, at: Time) -> dict[str, Any]:
     """The previews with their operations, and the plan in force to lay under them."""
-    current = (*snapshot.running, *snapshot.prospect.unstarted.values())
+    current = (*snapshot.running, *snapshot.forecast.unstarted.values())
     return {
         "at": units(at),
         "current": rows(operation for operation in current if operation.end > at),

@@ -4,13 +4,11 @@ import asyncio
 import secrets
 from collections.abc import AsyncGenerator
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 from msgspec import Struct
 
-from ..formats import charts
 from ..formats import json_values as values
 from ..formats.reading import read_order
 from ..formats.scenario.scenario_json import job_to_json
@@ -19,13 +17,12 @@ from ..shop.errors import InputError, Refused
 from ..shop.schedule import Replan
 from .event_stream import Streams, message
 from .guards import json_response
+from .listener import STATIC
 from .page_json import agent_json, changes_json, history_json, present_json, previews_json, rows, shop_json
 from .requests import body_of, json_of, serial_of, what_if_of
-from .snapshot import Prospect
+from .snapshot import Forecast
 from .snapshot_cache import PAGE, SnapshotCache
 
-_STATIC = Path(__file__).parent / "static"
-_CHART_STATIC = Path(charts.__file__).parent / "static"
 _HINTS = ("sheet", "layout", "decimal", "dates", "encoding")
 
 
@@ -43,8 +40,6 @@ class PageRoutes:
     def table(self) -> list[web.AbstractRouteDef]:
         return [
             web.get("/", self.page),
-            web.static("/static/charts", _CHART_STATIC),
-            web.static("/static", _STATIC),
             web.get("/page/stream", self.stream, allow_head=False),
             web.get("/page/agent", self.agent),
             web.get("/page/job", self.job),
@@ -55,7 +50,7 @@ class PageRoutes:
         ]
 
     async def page(self, _: web.Request) -> web.FileResponse:
-        return web.FileResponse(_STATIC / "index.html")
+        return web.FileResponse(STATIC / "index.html")
 
     async def stream(self, request: web.Request) -> web.StreamResponse:
         after = serial_of(request.query.get("after", "0"), "after") if request.query.get("run") == self._run else 0
@@ -64,20 +59,20 @@ class PageRoutes:
     async def _updates(self, after: int) -> AsyncGenerator[str, None]:
         """A slow browser skips outlooks: it gets the difference from the last one that it took."""
         yield message("shop", {"run": self._run, "shop": shop_json(self._shop)})
-        shown: Prospect | None = None
+        shown: Forecast | None = None
         while True:
             snapshot = await self._snapshots.current()
-            while (left := snapshot.tally.serial - after) > 0:
+            while (left := snapshot.totals.serial - after) > 0:
                 facts = self._access.facts(after, min(PAGE, left))
                 after = facts[-1][0]
                 yield message("history", history_json(facts, self._shop))
                 await asyncio.sleep(0)
             changes = (
-                None if shown is snapshot.prospect else await asyncio.to_thread(changes_json, shown, snapshot.prospect)
+                None if shown is snapshot.forecast else await asyncio.to_thread(changes_json, shown, snapshot.forecast)
             )
             age = asyncio.get_running_loop().time() - snapshot.taken
             yield message("present", present_json(snapshot, age) | {"changes": changes})
-            shown = snapshot.prospect
+            shown = snapshot.forecast
             await self._snapshots.news(snapshot.version)
 
     async def agent(self, request: web.Request) -> web.Response:
@@ -89,7 +84,7 @@ class PageRoutes:
 
     async def job(self, request: web.Request) -> web.Response:
         """An unfinished job as in a scenario, for the form that corrects it; or null."""
-        state = (await self._snapshots.current()).prospect.jobs.get(request.query.get("id", ""))
+        state = (await self._snapshots.current()).forecast.jobs.get(request.query.get("id", ""))
         return json_response(state and job_to_json(state.job, self._shop))
 
     async def plan(self, request: web.Request) -> web.Response:

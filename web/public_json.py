@@ -20,9 +20,9 @@ def _time(at: Time | None) -> object:
 
 def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]:
     """The snapshot may be a moment older than the rest: what has started since then is left out of its forecast."""
-    shop, situation, prospect = result.shop, live.situation, snapshot.prospect
+    shop, situation, forecast = result.shop, live.situation, snapshot.forecast
     first_unstarted = {state.job.id: state.stage + bool(state.operation) for state in situation.jobs}
-    forecast = (each for each in prospect.unstarted.values() if each.stage >= first_unstarted.get(each.job, NEVER))
+    unstarted = (each for each in forecast.unstarted.values() if each.stage >= first_unstarted.get(each.job, NEVER))
     return result_to_json(result) | {
         "now": to_number(live.clock),
         "idle": not situation.jobs,
@@ -46,9 +46,9 @@ def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]
             for machine in situation.machines
         ],
         "running": [operation_to_json(each, shop) for each in running_operations(situation) if each.end < NEVER],
-        "forecast": [operation_to_json(each, shop) for each in sorted(forecast, key=lambda each: each.start)],
-        "forecast_makespan": to_number(prospect.makespan),
-        "forecast_lower_bound": to_number(prospect.lower_bound),
+        "forecast": [operation_to_json(each, shop) for each in sorted(unstarted, key=lambda each: each.start)],
+        "forecast_makespan": to_number(forecast.makespan),
+        "forecast_lower_bound": to_number(forecast.lower_bound),
     }
 
 

@@ -10,7 +10,7 @@ from aiohttp import web
 from ..formats.exact_json import dumps
 from ..shop.errors import InputError, Refused, RunError
 from .event_stream import Streams, message
-from .guards import json_response
+from .guards import json_response, token_of
 from .metrics import CONTENT_TYPE, exposition
 from .openapi import KEY_PATTERN, description
 from .public_json import answer_json, fact_json, preview_json, state_json
@@ -21,8 +21,8 @@ _BATCH_SECONDS = 0.05
 
 
 class PublicRoutes:
-    def __init__(self, snapshots: SnapshotCache, streams: Streams, token: str) -> None:
-        self._snapshots, self._access, self._streams, self._token = snapshots, snapshots.access, streams, token
+    def __init__(self, snapshots: SnapshotCache, streams: Streams) -> None:
+        self._snapshots, self._access, self._streams = snapshots, snapshots.access, streams
 
     def table(self) -> list[web.RouteDef]:
         return [
@@ -39,7 +39,7 @@ class PublicRoutes:
         snapshot = await self._snapshots.current()
         serial = await self._snapshots.last_serial()
         result, live = self._access.result(), self._access.live()
-        extras = {"serial": serial, "dashboard": str(request.url.with_path("/").with_query(token=self._token))}
+        extras = {"serial": serial, "dashboard": str(request.url.with_path("/").with_query(token=token_of(request)))}
         text = await asyncio.to_thread(lambda: dumps(state_json(result, live, snapshot) | extras))
         return web.json_response(text=text)
 

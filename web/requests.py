@@ -14,7 +14,6 @@ from ..formats.scenario.scenario_json import event_from_json
 from ..scheduling.strategies import registry
 from ..shop.errors import InputError
 from ..shop.model import Shop
-from .guards import MAX_BODY
 
 _BODY = "the body"
 
@@ -25,8 +24,8 @@ class _Question(Struct):
 
 
 async def body_of(request: web.Request) -> bytes:
-    if (request.content_length or 0) > MAX_BODY:
-        raise web.HTTPRequestEntityTooLarge(MAX_BODY, request.content_length or 0)
+    if (request.content_length or 0) > request.client_max_size:
+        raise web.HTTPRequestEntityTooLarge(request.client_max_size, request.content_length or 0)
     try:
         return await request.read()
     except (web.RequestPayloadError, HttpProcessingError, ConnectionError):

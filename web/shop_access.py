@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, Literal, Protocol
 
+from ..journal.folder import StateFolder
 from ..protocols.state.views import AgentView, Answer, Fact, Live, Preview
 from ..shop.schedule import Result
 
 
 class ShopAccess(Protocol):
     """Every method is called on the shop's event loop. Events are JSON objects as in a scenario, without `at`."""
+
+    @property
+    def folder(self) -> StateFolder: ...
 
     @property
     def version(self) -> int:

@@ -18,7 +18,7 @@ Step: TypeAlias = tuple[str, int]
 """A job and a stage."""
 
 
-class Prospect(Struct, frozen=True):
+class Forecast(Struct, frozen=True):
     """What follows from a situation alone. `work_left` is by stage, for each machine that awaits no repair."""
 
     jobs: dict[str, JobState]
@@ -30,7 +30,7 @@ class Prospect(Struct, frozen=True):
     work_left: list[Time]
 
     @classmethod
-    def of(cls, situation: Situation) -> "Prospect":
+    def of(cls, situation: Situation) -> "Forecast":
         shop, plan = situation.shop, forecast(situation, situation.plan.priorities)
         jobs = {state.job.id: state for state in situation.jobs}
         running = {(state.job.id, state.stage) for state in situation.jobs if state.operation}
@@ -53,30 +53,32 @@ class Prospect(Struct, frozen=True):
 
 
 class Snapshot(Struct, frozen=True):
-    """`version` is the access's when `live` and `tally` were read, and `taken` is the event loop's time then."""
+    """`version` is the access's when `live` and `totals` were read, and `taken` is the event loop's time then."""
 
     version: int
     taken: float
     live: Live
-    tally: HistoryTotals
-    prospect: Prospect
+    totals: HistoryTotals
+    forecast: Forecast
     running: list[Operation]
     queues: list[int]
     use: list[float]
 
     @classmethod
-    def of(cls, version: int, taken: float, live: Live, tally: HistoryTotals, earlier: "Snapshot | None") -> "Snapshot":
+    def of(
+        cls, version: int, taken: float, live: Live, totals: HistoryTotals, earlier: "Snapshot | None"
+    ) -> "Snapshot":
         """Slow, so it is called in a thread. If only the clock has moved, the earlier forecast still holds."""
         situation = live.situation
-        prospect = earlier.prospect if earlier and earlier.live.situation == situation else Prospect.of(situation)
+        forecast = earlier.forecast if earlier and earlier.live.situation == situation else Forecast.of(situation)
         running = running_operations(situation)
         waiting = Counter(state.stage for state in situation.jobs if not state.operation and state.ready <= live.clock)
-        worked = list(tally.worked)
+        worked = list(totals.worked)
         for operation in running:
             worked[operation.stage] += operation.worked_until(max(live.clock, operation.start))
         queues = [waiting[stage] for stage in range(len(worked))]
         use = use_by_stage(situation.shop, worked, live.clock)
-        return cls(version, taken, live, tally, prospect, running, queues, use)
+        return cls(version, taken, live, totals, forecast, running, queues, use)
 
 
 def running_operations(situation: Situation) -> list[Operation]:

@@ -3,15 +3,13 @@
 import asyncio
 from contextlib import suppress
 
+from .event_stream import PULSE
 from .history_totals import HistoryTotals
 from .shop_access import ShopAccess
 from .snapshot import Snapshot
 
 PAGE = 500
 """So many facts are read at a time, before the shop gets the event loop back."""
-
-PULSE = 2.0
-"""Seconds after which a quiet shop is looked at again."""
 
 _LEAST_REST = 0.25
 _REST_FOR_WORK = 3
@@ -22,13 +20,13 @@ class SnapshotCache:
     def __init__(self, access: ShopAccess) -> None:
         self.access = access
         self.shop = access.live().situation.shop
-        self._tally = HistoryTotals([0] * len(self.shop.stages))
+        self._totals = HistoryTotals([0] * len(self.shop.stages))
         self._latest: Snapshot | None = None
         self._turn = asyncio.Lock()
         self._rest_until = 0.0
 
     async def current(self) -> Snapshot:
-        """An snapshot that knows of everything that had happened when this was called."""
+        """A snapshot that knows of everything that had happened when this was called."""
         loop = asyncio.get_running_loop()
         version, asked = self.access.version, loop.time()
         async with self._turn:
@@ -42,18 +40,18 @@ class SnapshotCache:
         loop = asyncio.get_running_loop()
         await self.last_serial()
         version, taken, live = self.access.version, loop.time(), self.access.live()
-        snapshot = await asyncio.to_thread(Snapshot.of, version, taken, live, self._tally.copy(), self._latest)
+        snapshot = await asyncio.to_thread(Snapshot.of, version, taken, live, self._totals.copy(), self._latest)
         self._rest_until = loop.time() + max(_LEAST_REST, _REST_FOR_WORK * (loop.time() - taken))
         return snapshot
 
     async def last_serial(self) -> int:
         """Counts the new facts. The last of them is still the shop's last until the caller's next `await`."""
         while True:
-            facts = self.access.facts(self._tally.serial, PAGE)
+            facts = self.access.facts(self._totals.serial, PAGE)
             for serial, fact in facts:
-                self._tally.count(serial, fact)
+                self._totals.count(serial, fact)
             if len(facts) < PAGE:
-                return self._tally.serial
+                return self._totals.serial
             await asyncio.sleep(0)
 
     async def news(self, version: int) -> None:

@@ -1,6 +1,7 @@
 """A result as one HTML file that needs nothing else: the dashboard's chart, and a work list for each machine."""
 
 import json
+import posixpath
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,14 +18,14 @@ from .figures import Disruption, disruptions, headlines, late_jobs, stage_use
 from .lanes import Lane, Lanes
 from .wording import counted, describe, printable, signed
 
-_IMPORT = re.compile(r'^import [^;]* from "\./([\w-]+\.js)";\n', re.MULTILINE)
+_IMPORT = re.compile(r'^import [^;]* from "([\w./-]+\.js)";\n', re.MULTILINE)
 
 
 def report_html(result: Result) -> str:
     lanes, found = Lanes(result), disruptions(result)
-    script = "".join(_modules("report.js", set()))
-    style = "".join(_static(name) for name in ("theme.css", "gantt.css", "report.css"))
-    return Template(_static("report.html")).substitute(
+    script = "".join(_modules("report/report.js", set()))
+    style = "".join(_static(name) for name in ("base/theme.css", "gantt/gantt.css", "report/report.css"))
+    return Template(_static("report/report.html")).substitute(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; img-src data:",
         style=style,
         headlines="".join(_headline(*line) for line in headlines(result)),
@@ -46,7 +47,7 @@ def _modules(name: str, taken: set[str]) -> Iterator[str]:
         taken.add(name)
         source = _static(name)
         for imported in _IMPORT.findall(source):
-            yield from _modules(imported, taken)
+            yield from _modules(posixpath.normpath(posixpath.join(posixpath.dirname(name), imported)), taken)
         yield _IMPORT.sub("", source)
 
 

@@ -53,7 +53,7 @@ async def test_without_the_token_only_health_and_static_files_answer(site, token
     async with aiohttp.ClientSession(f"http://127.0.0.1:{site.port}") as stranger:
         assert {await status_of(stranger, "GET", path, **options) for path in GETS} == {401}
         assert {await status_of(stranger, "POST", path, json=EXPEDITE, **options) for path in POSTS} == {401}
-        for path in ("/healthz", "/static/app.js", "/static/charts/gantt.js"):
+        for path in ("/healthz", "/static/app.js", "/static/charts/gantt/gantt.js"):
             assert await status_of(stranger, "GET", path, **options) == 200
         assert await status_of(stranger, "GET", "/api/state", params={"token": TOKEN}) == 200
 

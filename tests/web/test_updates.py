@@ -9,6 +9,8 @@ from aiohttp import web
 
 from flowshop.web import event_stream
 from flowshop.web import snapshot as snapshot
+from flowshop.web.guards import Gate
+from flowshop.web.listener import guarded_app, listening
 from tests.support.browser import TOKEN
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -84,12 +86,12 @@ async def test_no_messages_are_made_for_a_stalled_reader_and_it_is_cut_off(monke
         finally:
             ended.set()
 
-    runner = web.ServerRunner(web.Server(lambda request: streams.serve(request, megabytes())))
-    await runner.setup()
-    await web.TCPSite(runner, "127.0.0.1", 0).start()
-    with socket.create_connection(runner.addresses[0]) as stalled:
-        stalled.sendall(b"GET / HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
-        await ended.wait()
-    await runner.cleanup()
+    async def route(request):
+        return await streams.serve(request, megabytes())
+
+    async with listening(guarded_app([web.get("/", route)], Gate(TOKEN), streams), "127.0.0.1", 0) as port:
+        with socket.create_connection(("127.0.0.1", port)) as stalled:
+            stalled.sendall(f"GET /?token={TOKEN} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
+            await ended.wait()
     assert len(made) < 50  # what the system's socket buffers hold
     assert len(streams) == 0

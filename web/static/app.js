@@ -1,9 +1,9 @@
 // The page's entry: it follows the shop's stream, and keeps the dashboard up to date.
 
-import { Dashboard } from "./dashboard.js";
-import { follow } from "./server.js";
-import { StatusBar } from "./status-bar.js";
-import { Store } from "./store.js";
+import { Dashboard } from "./dashboard/dashboard.js";
+import { follow } from "./parts/requests.js";
+import { StatusBar } from "./live/status-bar.js";
+import { Store } from "./live/store.js";
 
 const statusBar = new StatusBar();
 let store = null;
@@ -28,6 +28,7 @@ const HANDLERS = {
 };
 
 follow(
+  "page/stream",
   () => (store ? { run: store.run, after: store.serial } : {}),
   (kind, data) => HANDLERS[kind](data),
   (status) => {

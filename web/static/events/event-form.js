@@ -1,13 +1,13 @@
 // The panel in which an event is drafted, previewed on a copy of the shop, and then applied or discarded.
 
-import { fill, html } from "./charts/dom.js";
+import { fill, html } from "../charts/base/dom.js";
 import { EVENTS } from "./event-fields.js";
-import { effectsOf, finishChange, outcomeOf, previewScene } from "./outcome.js";
-import { note, toast } from "./parts.js";
-import { byId } from "./patch.js";
-import { post, send } from "./server.js";
+import { effectsOf, finishChange, outcomeOf, previewScene } from "./preview.js";
+import { note, toast } from "../parts/widgets.js";
+import { byId } from "../parts/patch.js";
+import { post, send } from "../parts/requests.js";
 
-export class WhatIf {
+export class EventForm {
   /** While a preview is shown: its {scene, caption}. */
   shown = null;
   #subject = {};

@@ -1,6 +1,6 @@
 // The words round a Gantt chart: its legend, and what a bar says when it is pointed at.
 
-import { html } from "./dom.js";
+import { html } from "../base/dom.js";
 
 const MEANINGS = {
   done: "Done",

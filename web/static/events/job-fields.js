@@ -1,7 +1,7 @@
 // The fields for a job's time at each stage and for its due date.
 
-import { html } from "./charts/dom.js";
-import { field } from "./parts.js";
+import { html } from "../charts/base/dom.js";
+import { field } from "../parts/widgets.js";
 
 const isByMachine = (time) => time !== null && typeof time === "object";
 

@@ -1,9 +1,9 @@
 // What a preview found: each strategy's result, when new jobs could be delivered, and whom that would delay.
 
-import { counted, html } from "./charts/dom.js";
-import { Scene } from "./charts/scene.js";
-import { Track } from "./charts/track.js";
-import { note, table, tag } from "./parts.js";
+import { counted, html } from "../charts/base/dom.js";
+import { Scene } from "../charts/gantt/scene.js";
+import { Track } from "../charts/gantt/track.js";
+import { note, table, tag } from "../parts/widgets.js";
 
 const MOST = 6;
 

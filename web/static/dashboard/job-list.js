@@ -1,8 +1,8 @@
 // The unfinished jobs, the most pressing first; or any job that is searched for.
 
-import { counted } from "./charts/dom.js";
-import { link, note, table, tag } from "./parts.js";
-import { byId, patch } from "./patch.js";
+import { counted } from "../charts/base/dom.js";
+import { link, note, table, tag } from "../parts/widgets.js";
+import { byId, patch } from "../parts/patch.js";
 
 const MOST = 40;
 

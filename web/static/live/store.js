@@ -1,8 +1,8 @@
 // What the page knows of the shop. Each message changes only what it names.
 
-import { Scene } from "./charts/scene.js";
-import { Times } from "./charts/times.js";
-import { Track } from "./charts/track.js";
+import { Scene } from "../charts/gantt/scene.js";
+import { Times } from "../charts/base/times.js";
+import { Track } from "../charts/gantt/track.js";
 
 export class Store {
   /** Whether the stream is open. The clock stands still while it is not. */

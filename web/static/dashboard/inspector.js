@@ -1,10 +1,10 @@
 // One job's or machine's agent: its state and why, what can be done to it, and what it has lately said and heard.
 
-import { html } from "./charts/dom.js";
+import { html } from "../charts/base/dom.js";
 import { jobTags } from "./job-list.js";
-import { link, note, tag } from "./parts.js";
-import { byId, patch } from "./patch.js";
-import { get } from "./server.js";
+import { link, note, tag } from "../parts/widgets.js";
+import { byId, patch } from "../parts/patch.js";
+import { get } from "../parts/requests.js";
 import { stateChart } from "./state-chart.js";
 
 /** For each kind of message: its name, its tone, and whether the job is the one that sends it. */

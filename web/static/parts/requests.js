@@ -52,13 +52,13 @@ export async function send(event) {
   }
 }
 
-/** Follow the shop whenever the page can be seen. `position` says where to go on from after a break. */
-export async function follow(position, onMessage, onBreak) {
+/** Follow the server-sent events at `path` whenever the page can be seen. `position` says where to go on from after a break. */
+export async function follow(path, position, onMessage, onBreak) {
   let wait = 250;
   for (;;) {
     while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
     try {
-      for await (const [kind, data] of messages(position())) {
+      for await (const [kind, data] of messages(path, position())) {
         wait = 250;
         onMessage(kind, data);
       }
@@ -73,14 +73,14 @@ export async function follow(position, onMessage, onBreak) {
 }
 
 /** Ends when the connection does, or falls silent. EventSource could do neither that nor send the token's header. */
-async function* messages(query) {
+async function* messages(path, query) {
   const connection = new AbortController();
   const unlessSilent = (promise) => {
     const timer = setTimeout(() => connection.abort(), SILENCE);
     return promise.finally(() => clearTimeout(timer));
   };
   try {
-    const response = await unlessSilent(request("page/stream", query, { signal: connection.signal }));
+    const response = await unlessSilent(request(path, query, { signal: connection.signal }));
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     let [kind, rest] = ["", ""];
     for (;;) {

@@ -1,11 +1,11 @@
 // The earlier plan that is laid under the chart.
 
-import { Track } from "./charts/track.js";
-import { toast } from "./parts.js";
-import { get } from "./server.js";
+import { Track } from "../charts/gantt/track.js";
+import { toast } from "../parts/widgets.js";
+import { get } from "../parts/requests.js";
 import { planCost } from "./timeline.js";
 
-export class Underlay {
+export class PreviousPlan {
   /** The timeline's entry for the plan whose predecessor is wanted, and once it has come, that one's bars. */
   plan = null;
   track = null;

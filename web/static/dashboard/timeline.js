@@ -1,8 +1,8 @@
 // Disruptions and new plans, the latest first.
 
-import { counted, html } from "./charts/dom.js";
-import { note } from "./parts.js";
-import { byId, patch } from "./patch.js";
+import { counted, html } from "../charts/base/dom.js";
+import { note } from "../parts/widgets.js";
+import { byId, patch } from "../parts/patch.js";
 
 const MOST = 100;
 const SIGNS = { plan: "↻", breakdown: "✕", repair: "✓", order: "◆", cancel: "−", expedite: "↑", update: "±", strategy: "⇄" };

@@ -1,6 +1,6 @@
-// Small pieces that several panels are made of.
+// Small pieces that pages are made of.
 
-import { html } from "./charts/dom.js";
+import { html } from "../charts/base/dom.js";
 import { byId } from "./patch.js";
 
 export function table(headings, rows) {
@@ -23,7 +23,7 @@ export function link(kind, name) {
 }
 
 export function field(words, control) {
-  return html("label", {}, html("span", { title: words }, words), control);
+  return html("label", { class: "field" }, html("span", { title: words }, words), control);
 }
 
 let toastTimer;

@@ -1,7 +1,7 @@
 // The Gantt chart of the dashboard and of the report.
 
 import { captionOf, legendOf } from "./captions.js";
-import { fill, html } from "./dom.js";
+import { fill, html } from "../base/dom.js";
 import { followKeys, followPointers } from "./gestures.js";
 import { Painter } from "./painter.js";
 import { Palette } from "./palette.js";

@@ -1,15 +1,15 @@
 // Joins the chart and the panels to one shop, and to each other.
 
-import { Gantt } from "./charts/gantt.js";
-import { showFigures, showStages } from "./figures.js";
+import { Gantt } from "../charts/gantt/gantt.js";
+import { showFigures, showStages } from "../live/figures.js";
 import { Inspector } from "./inspector.js";
 import { showJobs } from "./job-list.js";
-import { toast } from "./parts.js";
-import { byId, patch } from "./patch.js";
-import { send } from "./server.js";
+import { toast } from "../parts/widgets.js";
+import { byId, patch } from "../parts/patch.js";
+import { send } from "../parts/requests.js";
 import { showTimeline } from "./timeline.js";
-import { Underlay } from "./underlay.js";
-import { WhatIf } from "./what-if.js";
+import { PreviousPlan } from "./previous-plan.js";
+import { EventForm } from "../events/event-form.js";
 
 export class Dashboard {
   #choice = {};
@@ -19,10 +19,10 @@ export class Dashboard {
     this.gantt = new Gantt(byId("gantt"), byId("zoom"), store.shop, store.times, (choice) => this.#choose(choice));
     this.gantt.view.setMode("now");
     this.inspector = new Inspector(store);
-    this.whatIf = new WhatIf(store, () => this.#showPlan());
-    this.underlay = new Underlay(store, () => this.#showPlan());
+    this.eventForm = new EventForm(store, () => this.#showPlan());
+    this.previousPlan = new PreviousPlan(store, () => this.#showPlan());
     byId("find").addEventListener("input", () => showJobs(store));
-    byId("previous").addEventListener("click", () => this.underlay.toggle(this.underlay.plan ?? store.plans.at(-1)));
+    byId("previous").addEventListener("click", () => this.previousPlan.toggle(this.previousPlan.plan ?? store.plans.at(-1)));
     document.addEventListener("click", (event) => this.#press(event.target.closest("button")?.dataset ?? {}));
     document.addEventListener("keydown", (event) => event.key === "Escape" && this.#dismiss());
   }
@@ -37,22 +37,22 @@ export class Dashboard {
       const [label, state] = [gantt.labels.get(machine), store.present.machines[place]];
       if (label.dataset.state !== state) Object.assign(label, { title: `${machine}: ${state}` }).dataset.state = state;
     });
-    this.underlay.keepUp();
+    this.previousPlan.keepUp();
     this.inspector.refresh();
     this.#showPlan();
   }
 
   /** A preview takes the chart over for as long as it is open. */
   #showPlan() {
-    const { store, underlay } = this;
-    const preview = this.whatIf.shown;
-    const caption = preview?.caption ?? (underlay.plan && underlay.track && underlay.caption);
-    this.gantt.show(preview?.scene ?? store.scene(underlay.track));
+    const { store, previousPlan } = this;
+    const preview = this.eventForm.shown;
+    const caption = preview?.caption ?? (previousPlan.plan && previousPlan.track && previousPlan.caption);
+    this.gantt.show(preview?.scene ?? store.scene(previousPlan.track));
     byId("comparison").hidden = !caption;
     patch(byId("comparison"), caption);
     byId("previous").disabled = store.plans.length < 2 || preview !== null;
-    byId("previous").ariaPressed = String(underlay.plan !== null);
-    showTimeline(store, underlay.plan);
+    byId("previous").ariaPressed = String(previousPlan.plan !== null);
+    showTimeline(store, previousPlan.plan);
   }
 
   #choose(choice) {
@@ -68,8 +68,8 @@ export class Dashboard {
       this.#choose(job === undefined ? { machine } : { job });
       if (job !== undefined) this.gantt.revealJob(job);
       byId("inspector").focus();
-    } else if (draft !== undefined) this.whatIf.open(draft, this.#choice);
-    else if (plan !== undefined) this.underlay.toggle(this.store.plans.findLast(({ serial }) => serial === Number(plan)));
+    } else if (draft !== undefined) this.eventForm.open(draft, this.#choice);
+    else if (plan !== undefined) this.previousPlan.toggle(this.store.plans.findLast(({ serial }) => serial === Number(plan)));
     else if (done !== undefined) this.#reportDone(done);
     else if (close !== undefined) this.#dismiss();
   }
@@ -79,7 +79,7 @@ export class Dashboard {
   }
 
   #dismiss() {
-    if (this.whatIf.isOpen) return this.whatIf.close();
+    if (this.eventForm.isOpen) return this.eventForm.close();
     if (byId("inspector").contains(document.activeElement)) this.gantt.canvas.focus({ preventScroll: true });
     this.#choose({});
   }

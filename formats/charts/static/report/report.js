@@ -1,10 +1,10 @@
 // The report's chart: the whole schedule, or the plans before and after one disruption.
 
-import { counted, fill } from "./dom.js";
-import { Gantt } from "./gantt.js";
-import { Scene } from "./scene.js";
-import { Times } from "./times.js";
-import { Track } from "./track.js";
+import { counted, fill } from "../base/dom.js";
+import { Gantt } from "../gantt/gantt.js";
+import { Scene } from "../gantt/scene.js";
+import { Times } from "../base/times.js";
+import { Track } from "../gantt/track.js";
 
 const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);

@@ -1,7 +1,7 @@
 // Redraws part of the page in place, so that focus, scrolling and a click in progress outlast an update.
 // Listeners are not carried over: buttons in such parts say what they do in data- attributes, which dashboard.js reads.
 
-import { html } from "./charts/dom.js";
+import { html } from "../charts/base/dom.js";
 
 export const byId = (id) => document.getElementById(id);
 

@@ -1,6 +1,6 @@
 // Draws a transition table. States stand in a column; arrows that go down keep to the right, those that go up to the left.
 
-import { svg } from "./charts/dom.js";
+import { svg } from "../charts/base/dom.js";
 
 const WIDTH = 340;
 const MIDDLE = WIDTH / 2;

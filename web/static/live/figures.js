@@ -1,8 +1,8 @@
 // The figures above the chart, and the table of stages.
 
-import { counted, html } from "./charts/dom.js";
-import { table, tag } from "./parts.js";
-import { byId, patch } from "./patch.js";
+import { counted, html } from "../charts/base/dom.js";
+import { table, tag } from "../parts/widgets.js";
+import { byId, patch } from "../parts/patch.js";
 
 const percent = (share, places = 0) => `${(100 * share).toFixed(places)}%`;
 

@@ -1,9 +1,9 @@
 // The top of the page: the connection, the clock, the pace, and what needs attention.
 
-import { counted, html } from "./charts/dom.js";
-import { toast } from "./parts.js";
-import { byId, patch } from "./patch.js";
-import { post } from "./server.js";
+import { counted, html } from "../charts/base/dom.js";
+import { toast } from "../parts/widgets.js";
+import { byId, patch } from "../parts/patch.js";
+import { post } from "../parts/requests.js";
 
 const SPEEDS = [0.1, 0.5, 1, 2, 5, 10, 30, 60, 300];
 const UNITS = { second: "s", minute: "min", hour: "h", day: "d" };

@@ -1,10 +1,10 @@
 // The fields for each type of event. Each gives {element, read}, where `read` returns the event's own keys.
 
-import { fill, html } from "./charts/dom.js";
+import { fill, html } from "../charts/base/dom.js";
 import { JobFields } from "./job-fields.js";
 import { orderFields } from "./order-fields.js";
-import { field, note } from "./parts.js";
-import { get } from "./server.js";
+import { field, note } from "../parts/widgets.js";
+import { get } from "../parts/requests.js";
 
 const MOST_SUGGESTIONS = 500;
 

@@ -1,9 +1,9 @@
 // An order: typed job by job, or read from a file.
 
-import { counted, fill, html } from "./charts/dom.js";
+import { counted, fill, html } from "../charts/base/dom.js";
 import { JobFields } from "./job-fields.js";
-import { field, note } from "./parts.js";
-import { upload } from "./server.js";
+import { field, note } from "../parts/widgets.js";
+import { upload } from "../parts/requests.js";
 
 /** What a file may leave unclear. The reader's messages name these as flags, so the labels do too. */
 const CHOICES = {
