@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from .events import Event
+from .events import Event, Report
 from .hours import Span
 from .model import Job, Shop
 from .ticks import UNIT, Time
@@ -13,7 +13,8 @@ from .ticks import UNIT, Time
 class Operation(Struct, frozen=True, array_like=True, gc=False):
     """`start` to `end` includes the changeover, which comes first, and the pauses.
 
-    An operation that is paused until a repair ends at NEVER, and so does its last pause.
+    An operation that is paused until a repair ends at NEVER, and so does its last pause. `leaves` is when the job
+    left the machine, if that was later than `end`. A batch is several operations with one machine, start and end.
     """
 
     job: str
@@ -23,6 +24,7 @@ class Operation(Struct, frozen=True, array_like=True, gc=False):
     end: Time
     changeover: Time = 0
     pauses: tuple[Span, ...] = ()
+    leaves: Time | None = None
 
     def worked_until(self, at: Time) -> Time:
         return at - self.start - sum(min(end, at) - start for start, end in self.pauses if start < at)
@@ -34,6 +36,22 @@ class Downtime(Struct, frozen=True):
     machine: str
     start: Time
     end: Time
+
+
+class OverdueWait(Struct, frozen=True):
+    """A job waited for a stage longer than the stage's `max_wait`, by this much."""
+
+    job: str
+    stage: int
+    by: Time
+
+
+class LapsedPin(Struct, frozen=True):
+    """From `at` on, the job was no longer pinned to the machine."""
+
+    machine: str
+    job: str
+    at: Time
 
 
 class Replan(Struct, frozen=True, omit_defaults=True):
@@ -78,7 +96,9 @@ class Result(Struct, frozen=True):
     """A whole run, or a live shop so far.
 
     `operations` are the finished ones, by start, stage and machine. `jobs` stand by index. `events` are those that
-    were applied, and `notes` say which were skipped. `blocked` names jobs that wait for a repair.
+    were applied, and `notes` say which were skipped. `blocked` names jobs that wait for a repair. `shop` is the
+    shop as events have left it. `real` says that it ran on the real clock, and `reports` is what its floor reported.
+    `lower_bound` is for the makespan. `objective_bound` is for the tardiness or flow time, if that is the objective.
     """
 
     shop: Shop
@@ -93,6 +113,11 @@ class Result(Struct, frozen=True):
     replans: tuple[Replan, ...] = ()
     blocked: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    overdue_waits: tuple[OverdueWait, ...] = ()
+    lapsed_pins: tuple[LapsedPin, ...] = ()
+    reports: tuple[Report, ...] = ()
+    real: bool = False
+    objective_bound: Time | None = None
 
     @property
     def makespan(self) -> Time:
