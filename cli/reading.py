@@ -22,6 +22,7 @@ _HINTS = {
     "changeover": ("20,0", "The changeover at each stage, one for all, or the name of a sheet of them."),
     "column": ("ROLE=HEADER", "What a column holds: due=Liefertermin, ignore=Price, stage=Weight. Repeatable."),
     "layout": ("KIND", "jobs (a row each), operations (a row each), or columns (jobs in columns)."),
+    "instance": ("NAME", "The instance to read from a collection of benchmarks, by name or number."),
     "decimal": ("MARK", "point or comma."),
     "dates": ("ORDER", "day-first or month-first."),
     "encoding": ("NAME", "Such as cp1252 or gb18030."),

@@ -48,6 +48,7 @@ def load(
     encoding: str | None = None,
     start: str | None = None,
     unit: str | None = None,
+    instance: str | int | None = None,
 ) -> Scenario:
     """Read a file of any kind, or a dict in the form of a scenario file. The keywords are the flags for tables."""
     if isinstance(source, Scenario):
@@ -65,6 +66,7 @@ def load(
         encoding=encoding,
         start=_as_typed(start),
         unit=unit,
+        instance=_as_typed(instance),
     )
     reading = read_scenario(path_of(source, "The scenario"), hints)
     return Scenario(reading.scenario, reading.note)

@@ -86,8 +86,8 @@ def _document(data: bytes, where: str, hints: Hints) -> tuple[Any, str] | None:
         raise InputError(f"{where}: the file is empty.")
     if suffix == ".json" or text.lstrip().startswith(("{", "[")):
         document, note = loads(text, where), ""
-    elif is_benchmark(text):
-        document, note = benchmark_to_json(text, where, hints.machines is not None)
+    elif is_benchmark(text, where):
+        document, note = benchmark_to_json(text, where, hints.machines is not None, hints.instance)
         if not any("machines" in stage for stage in document["stages"]):
             note += _add_machines(document["stages"], hints.machines, where)
             hints = replace(hints, machines=None)
@@ -102,13 +102,13 @@ def _add_machines(stages: list[dict[str, Any]], flag: str | None, where: str) ->
     for stage in stages:
         stage["machines"] = 1
     if flag is None:
-        return ", so one a stage"
+        return "; no counts of machines, so one a stage"
     from .tables.stages import machines_by_stage
 
     told = machines_by_stage({stage["name"]: 1 for stage in stages}, flag, where)
     for stage in stages:
         stage["machines"] = told[stage["name"]]
-    return ", so those of --machines"
+    return "; no counts of machines, so those of --machines"
 
 
 def _refuse_table_hints(hints: Hints, where: str) -> None:

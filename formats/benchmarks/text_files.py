@@ -1,112 +1,126 @@
-"""The research community's text files, as the scenario JSON that says the same.
-
-Three shapes are known:
-
-- Naderi: jobs; stages; the machines of each stage; a row for each job.
-- Taillard: jobs; stages; a row for each job.
-- Carlier and Néron: jobs and stages on one line; the machines of each stage; a row for each stage.
-"""
+"""Tells the shapes of instance files apart, and picks one instance from a file that holds several."""
 
 import re
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
-from ...shop.errors import InputError
-from ...shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
-from ..json_values import quoted
+from ...shop.errors import InputError, suggestion
+from ...shop.validation import MAX_JOBS, require_at_most
+from ..questions import Question, Unsure, answer
+from .flexible import from_operations, holds_operations
+from .lines import Instance, Line, Size
+from .matrices import from_job_rows, from_rows_that_fit, from_stage_rows
+from .pairs import from_pairs, holds_pairs
 
-_OPENING = re.compile(r"\s*+[0-9]++(?:[^\S\r\n]++[0-9]++)?[^\S\r\n]*+(?:[\r\n]|\Z)")
-_NUMBER = re.compile(r"[0-9]++\.?[0-9]*+|\.[0-9]+")
-_PLAIN_DIGITS = 18
-_USUAL_MACHINES = 10
-
-
-class _Line(NamedTuple):
-    place: str
-    text: str
-
-
-def is_benchmark(text: str) -> bool:
-    """A table begins with a header, and these files with one or two counts."""
-    return _OPENING.match(text) is not None
+_COUNTS = re.compile(r"\s*+[0-9]++(?:[^\S\r\n]++[0-9]++(?:[^\S\r\n]++[0-9.]++)?)?[^\S\r\n]*+(?:[\r\n]|\Z)")
+_TAILLARD = re.compile(r"\s*+(?:number|nb) of jobs\s*+,\s*+(?:number|nb) of machines\s*+,.*seed", re.IGNORECASE)
+_OR_LIBRARY = re.compile(r"^[ \t#]*+instance[ \t]++(\S++)[ \t\r]*+$", re.IGNORECASE | re.MULTILINE)
+_RULE = re.compile(r"^[ \t#]*+\+{5}", re.MULTILINE)
+_NUMBERS = re.compile(r"[\s0-9.]++")
+_OFFERED = 40
 
 
-def benchmark_to_json(text: str, where: str, machines_told: bool) -> tuple[dict[str, Any], str]:
-    """The scenario, and in which shape it was found. Stages are named S1, S2, … and jobs J1, J2, …
+def is_benchmark(text: str, name: str) -> bool:
+    """A table begins with a header. These files begin with counts, or have the headings of a known collection."""
+    if name.lower().endswith(".fjs") or _TAILLARD.match(text) or (_RULE.search(text) and _OR_LIBRARY.search(text)):
+        return True
+    if not (counts := _COUNTS.match(text)):
+        return False
+    words = counts[0].split()
+    return len(words) < 3 or (len(words[0]) < 9 and holds_operations(int(words[0]), _lines(text, name)[1:]))
+
+
+def benchmark_to_json(text: str, where: str, machines_told: bool, wanted: str | None) -> tuple[dict[str, Any], str]:
+    """The scenario, and in which shape it was found. `wanted` is an instance's name or number.
 
     Where the file states no machines, as Taillard's do, the stages have none yet. `machines_told` is whether
     the user gave them, and so vouches that the file has none.
     """
-    lines = [_Line(f"{where}, line {n}", line) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
-    by_stage = len(lines[0].text.split()) == 2
-    if by_stage:
-        (jobs, stages), rows = _counts(lines[0], 2, "counts of jobs and stages"), lines[1:]
-    elif len(lines) > 1:
-        [jobs], [stages] = _counts(lines[0], 1, "count of jobs"), _counts(lines[1], 1, "count of stages")
-        rows = lines[2:]
-    else:
-        raise InputError(f"{where}: it ends after the count of jobs. Is the file cut short?")
+    instances = _instances(_lines(text, where))
+    name = _choose(list(instances), wanted, where)
+    lines = instances[name]
+    instance = _taillard(lines) if _TAILLARD.match(text) else _from_counts(lines, where, machines_told)
+    chosen = f"instance {name}; " if len(instances) > 1 else ""
+    return instance.document, f"{chosen}{len(instance.jobs)} jobs; {len(instance.stages)} stages; {instance.shape}"
+
+
+def _lines(text: str, where: str) -> list[Line]:
+    return [Line(f"{where}, line {number}", line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
+
+
+def _instances(lines: list[Line]) -> dict[str, list[Line]]:
+    """Each instance's lines, by its name, or else its number. Of OR-Library's, only the lines of numbers are kept."""
+    found: dict[str, list[Line]] = {}
+    if _TAILLARD.match(lines[0].text):
+        for line in lines:
+            if _TAILLARD.match(line.text):
+                current = found[str(len(found) + 1)] = []
+            current.append(line)
+        return found
+    current = []
+    for line in lines:
+        if heading := _OR_LIBRARY.match(line.text):
+            current = found[heading[1]] = []
+        elif _NUMBERS.fullmatch(line.text):
+            current.append(line)
+    return found or {"1": lines}
+
+
+def _choose(names: list[str], wanted: str | None, where: str) -> str:
+    if wanted is None:
+        if len(names) == 1:
+            return names[0]
+        answers = tuple(answer(f"instance {name}", instance=name) for name in names[:_OFFERED])
+        raise Unsure(Question(f"{where}: it holds {len(names)} instances. Which one?", answers, "instance"))
+    known = {str(number): name for number, name in enumerate(names, 1)} | {name.casefold(): name for name in names}
+    if wanted.casefold() not in known:
+        raise InputError(f'--instance: {where} has no instance "{wanted}". {suggestion(wanted, names)}')
+    return known[wanted.casefold()]
+
+
+def _taillard(lines: list[Line]) -> Instance:
+    """A heading; the counts, a seed and two bounds; another heading; and a row for each stage."""
+    heading = lines[0]
+    if any(line.text.strip().lower() == "machines" for line in lines):
+        raise InputError(f"{heading.place}: each job has its own order of machines, so this is a job shop.")
+    rows = [line for line in lines if not line.text.lstrip()[0].isalpha()]
+    if not rows:
+        raise InputError(f"{heading.place}: no counts follow this heading. Is the file cut short?")
+    size = _size(rows.pop(0))
+    if len(rows) != size.stages:
+        raise InputError(
+            f"{heading.place}: {size.stages} machines need a row of times each, but {len(rows)} follow. "
+            "See if the file is cut short."
+        )
+    return from_stage_rows(size, rows)
+
+
+def _from_counts(lines: list[Line], where: str, machines_told: bool) -> Instance:
+    if not lines:
+        raise InputError(f"{where}: the instance holds no numbers. Is the file cut short?")
+    first, *rows = lines
+    if first.width == 1:
+        if not rows:
+            raise InputError(f"{where}: it ends after the count of jobs. Is the file cut short?")
+        size = Size(*first.counts(1, "count of jobs"), *rows[0].counts(1, "count of stages"))
+        size.require_within_limits(where)
+        return from_job_rows(size, rows[1:], where, machines_told)
+    jobs = first.whole(first.numbers(first.width, "counts")[0], "a count of jobs")
     require_at_most(jobs, MAX_JOBS, "jobs", where)
-    require_at_most(stages, MAX_STAGES, "stages", where)
-
-    expected, each = (stages, "stage") if by_stage else (jobs, "job")
-    machines: list[dict[str, int]]
-    if len(rows) == expected + 1:
-        counts = _counts(rows.pop(0), stages, "counts of machines, one for each stage")
-        machines = [{"machines": count} for count in counts]
-        shape = f"machines for each stage, then a row for each {each}"
-    elif len(rows) == expected and not by_stage:
-        machines, shape = [{}] * stages, "a row for each job, and no counts of machines"
-    else:
-        raise InputError(
-            f"{where}: {jobs} jobs and {stages} stages need a line of machine counts and then {expected} rows, one for "
-            f"each {each}, but {len(rows)} lines follow. Mend the counts, or see if the file is cut short."
-        )
-    if by_stage:
-        times = list(zip(*(_numbers(row, jobs, "times, one for each job") for row in rows), strict=True))
-    else:
-        times = [_numbers(row, stages, "times, one for each stage") for row in rows]
-    if {} in machines and not machines_told and _begins_with_counts(times):
-        raise InputError(
-            f"{rows[0].place}: these look like counts of machines, but then only {jobs - 1} of {jobs} jobs follow. "
-            "See if a row is lost. If they are a job's times, say --machines 1."
-        )
-    document = {
-        "stages": [{"name": f"S{number}", **stated} for number, stated in enumerate(machines, 1)],
-        "jobs": [{"id": f"J{number}", "times": row} for number, row in enumerate(times, 1)],
-    }
-    return document, f"{jobs} jobs; {stages} stages; {shape}"
+    if first.width > 2 or where.lower().endswith(".fjs"):
+        return from_operations(jobs, rows, where)
+    size = _size(first)
+    if holds_pairs(size, rows):
+        return from_pairs(size, rows, where)
+    try:
+        return from_rows_that_fit(size, rows, where)
+    except InputError:
+        if holds_operations(jobs, rows):
+            return from_operations(jobs, rows, where)
+        raise
 
 
-def _begins_with_counts(rows: list[tuple[int | Decimal, ...]]) -> bool:
-    """Whether the first row is of small whole numbers, far below the times in the others."""
-    if len(rows) < 5:
-        return False
-    first, *others = rows
-    totals = sorted(map(sum, others))
-    are_counts = len(first) > 1 and all(isinstance(each, int) and 0 < each <= _USUAL_MACHINES for each in first)
-    return are_counts and sum(first) < totals[0] and 4 * sum(first) < totals[len(totals) // 2]
-
-
-def _numbers(line: _Line, count: int, what: str) -> tuple[int | Decimal, ...]:
-    words = line.text.split()
-    if len(words) != count:
-        raise InputError(f"{line.place}: expected {count} {what}, but found {len(words)}.")
-    return tuple(
-        int(word) if word.isdecimal() and len(word) <= _PLAIN_DIGITS else _fraction(word, line) for word in words
-    )
-
-
-def _fraction(word: str, line: _Line) -> Decimal:
-    if not _NUMBER.fullmatch(word):
-        cause = "is negative" if _NUMBER.fullmatch(word.removeprefix("-")) else "is not a number"
-        raise InputError(f"{line.place}: {quoted(word)} {cause}. Write one like 12 or 12.5.")
-    return Decimal(word)
-
-
-def _counts(line: _Line, count: int, what: str) -> list[int]:
-    numbers = _numbers(line, count, what)
-    for number in numbers:
-        if not isinstance(number, int):
-            raise InputError(f"{line.place}: expected {what}, but {quoted(number)} is not a count within the limits.")
-    return [int(number) for number in numbers]
+def _size(line: Line) -> Size:
+    """The counts of jobs and stages that a line begins with."""
+    size = Size(*Line(line.place, " ".join(line.text.split()[:2])).counts(2, "counts of jobs and stages"))
+    size.require_within_limits(line.place)
+    return size

@@ -28,3 +28,4 @@ class Hints(Struct, frozen=True, kw_only=True):
     encoding: str | None = None
     start: str | None = None
     unit: str | None = None
+    instance: str | None = None
