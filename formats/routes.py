@@ -7,7 +7,9 @@ from itertools import pairwise
 
 from ..shop.errors import InputError
 
-_JOB_SHOP = "The jobs' routes differ, so this is a job shop. flowshop plans shops where all jobs pass the stages in one order."
+_JOB_SHOP = (
+    "The jobs' routes differ, so this is a job shop. flowshop plans shops where all jobs pass the stages in one order."
+)
 
 
 def stage_order(routes: Mapping[str, Sequence[str]], where: str) -> list[str]:
