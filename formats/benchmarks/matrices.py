@@ -97,6 +97,6 @@ def _begins_with_counts(rows: list[Numbers]) -> bool:
 
 def _cut_short(size: Size, rows: list[Line], expected: int, each: str, where: str) -> InputError:
     return InputError(
-        f"{where}: {size.jobs} jobs and {size.stages} stages need a line of machine counts and then {expected} rows, one "
-        f"for each {each}, but {len(rows)} lines follow. Mend the counts, or see if the file is cut short."
+        f"{where}: {size.jobs} jobs and {size.stages} stages need a line of machine counts and then {expected} rows, "
+        f"one for each {each}, but {len(rows)} lines follow. Mend the counts, or see if the file is cut short."
     )
