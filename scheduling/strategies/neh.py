@@ -9,7 +9,7 @@ from .insertion import Progress, sequence_by_insertion
 
 
 def neh_sequence(situation: Situation, progress: Progress | None = None) -> tuple[str, ...]:
-    by_stage, _ = least_times([state.job for state in situation.jobs], len(situation.shop.stages))
+    by_stage, _ = least_times(situation.shop, [state.job for state in situation.jobs])
     times = by_stage.T.copy()
     unstarted = sum(state.started is None for state in situation.jobs)
 
