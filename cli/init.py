@@ -20,7 +20,7 @@ commands = Typer()
 def init(file: Annotated[Path, Argument(metavar="FILE", help="The workbook to write.")] = Path("shop.xlsx")) -> None:
     """Write a workbook that describes a whole shop, for you to fill in."""
     from ..formats.files import write_file
-    from ..formats.tables.template import template
+    from ..formats.tables.workbooks.template import template
 
     if file.suffix.lower() != ".xlsx":
         raise InputError(f"{file}: init writes a workbook, so the name must end in .xlsx.")

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import msgspec
 
 from ..shop.errors import InputError
-from .tables.text import decode
+from .tables.files.text import decode
 
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 _DEEPEST = 64

@@ -15,8 +15,8 @@ from .exact_json import loads
 from .files import is_workbook, read_file
 from .scenario.scenario_json import order_from_json, require_format, require_timed, scenario_from_json
 from .scenario.schema import EVENTS
+from .tables.files.text import decode
 from .tables.hints import Hints
-from .tables.text import decode
 
 _NO_HINTS = Hints()
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
@@ -103,7 +103,7 @@ def _add_machines(stages: list[dict[str, Any]], flag: str | None, where: str) ->
         stage["machines"] = 1
     if flag is None:
         return "; no counts of machines, so one a stage"
-    from .tables.stages import machines_by_stage
+    from .tables.applying.stages import machines_by_stage
 
     told = machines_by_stage({stage["name"]: 1 for stage in stages}, flag, where)
     for stage in stages:

@@ -14,7 +14,7 @@ from .. import json_values as values
 from ..exact_json import loads
 from ..files import is_workbook, read_file
 from ..scenario.scenario_json import require_format
-from ..tables.text import decode
+from ..tables.files.text import decode
 from .result_csv import schedule_from_csv
 
 _BYTES_AN_OPERATION = 300
@@ -24,7 +24,7 @@ _LARGEST_SUM = 10**30
 def read_schedule(path: Path, scenario: Scenario) -> Schedule:
     data, where = read_file(path, _size_limit(scenario)), str(path)
     if is_workbook(data) or path.suffix.lower() == ".xlsx":
-        from ..tables.workbook_result import read_workbook_schedule
+        from ..tables.workbooks.result import read_workbook_schedule
 
         return read_workbook_schedule(data, where, scenario.shop)
     text = decode(data, where)

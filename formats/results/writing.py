@@ -35,7 +35,7 @@ def _json(result: Result) -> bytes:
 
 
 def _workbook(result: Result) -> bytes:
-    from ..tables.workbook_result import write_workbook
+    from ..tables.workbooks.result import write_workbook
 
     return write_workbook(result)
 

@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 
 from ...shop.errors import InputError, suggestion
 from ...shop.hours import SECONDS, Unit
-from .dates import Dates, Order, first_instant
-from .grid import tidy
+from .files.grid import tidy
 from .hints import Hints
-from .numbers import Mark, Unclear
-from .vocabulary import UNITS, Role, Spellings
+from .parsing.dates import Dates, Order, first_instant
+from .parsing.numbers import Mark, Unclear
+from .words.vocabulary import UNITS, Role, Spellings
 
 Choice = TypeVar("Choice")
 

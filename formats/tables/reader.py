@@ -10,19 +10,19 @@ from ...shop.hours import Calendar
 from ...shop.model import Job, Running, Shop, Stage
 from ...shop.scenario import Scenario
 from ...shop.validation import validate_order, validate_scenario
-from . import hours_sheets, shop_sheets
-from .book import Book
-from .cells import Cells
-from .changeovers import read_changeovers, with_changeovers
+from .applying import hours_sheets, shop_sheets
+from .applying.changeovers import read_changeovers, with_changeovers
+from .applying.jobs import JobList, read_job_rows
+from .applying.operations import read_operation_rows
+from .applying.stages import listed, machines_by_stage, with_changeover_flag
+from .files.book import Book
 from .flags import Flags, parse
+from .guessing.layout import job_table
+from .guessing.roles import Roles, assign
 from .hints import Hints
-from .jobs import JobList, read_job_rows
-from .layout import job_table
-from .operations import read_operation_rows
-from .roles import Roles, assign
-from .stages import listed, machines_by_stage, with_changeover_flag
-from .table import Column, NoTable, Table
-from .vocabulary import SHEETS, Spellings
+from .parsing.cells import Cells
+from .parsing.table import Column, NoTable, Table
+from .words.vocabulary import SHEETS, Spellings
 
 
 class _JobSheet(NamedTuple):

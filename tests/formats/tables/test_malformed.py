@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from flowshop.formats.tables.hints import Hints
 from flowshop.formats.tables.reader import read_table, read_table_order
-from flowshop.formats.tables.template import template
-from flowshop.formats.tables.workbook_result import read_workbook_schedule, write_workbook
+from flowshop.formats.tables.workbooks.result import read_workbook_schedule, write_workbook
+from flowshop.formats.tables.workbooks.template import template
 from flowshop.shop.errors import InputError
 from flowshop.simulation.play import play
 from tests.support.tables import saved

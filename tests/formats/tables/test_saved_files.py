@@ -2,7 +2,7 @@
 
 import pytest
 
-from flowshop.formats.tables.text import decode
+from flowshop.formats.tables.files.text import decode
 from flowshop.shop.errors import InputError
 from flowshop.shop.model import Job, Shop, Stage
 from flowshop.shop.scenario import Scenario

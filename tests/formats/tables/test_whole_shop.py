@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from flowshop.formats.scenario.scenario_json import scenario_from_json
-from flowshop.formats.tables.template import template
+from flowshop.formats.tables.workbooks.template import template
 from flowshop.shop.checker.stated_schedule import schedule_of
 from flowshop.shop.checker.verify import check
 from flowshop.shop.model import Changeover, Running

@@ -9,20 +9,20 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from ...shop.checker.stated_schedule import Entry, Schedule
-from ...shop.errors import InputError
-from ...shop.hours import Calendar, Span
-from ...shop.model import Shop
-from ...shop.schedule import JobOutcome, Operation, Result
-from ...shop.ticks import Time, to_number
-from ...shop.validation import MAX_FILE_BYTES, MAX_JOBS
-from .cells import Cells
-from .flags import parse
-from .grid import Sheet, shown
-from .hints import Hints
-from .table import Column, Table, table_of
-from .workbook_writing import Line, Value, WorkbookWriter
-from .xlsx import Workbook
+from ....shop.checker.stated_schedule import Entry, Schedule
+from ....shop.errors import InputError
+from ....shop.hours import Calendar, Span
+from ....shop.model import Shop
+from ....shop.schedule import JobOutcome, Operation, Result
+from ....shop.ticks import Time, to_number
+from ....shop.validation import MAX_FILE_BYTES, MAX_JOBS
+from ..files.grid import Sheet, shown
+from ..files.xlsx import Workbook
+from ..flags import parse
+from ..hints import Hints
+from ..parsing.cells import Cells
+from ..parsing.table import Column, Table, table_of
+from .writer import Line, Value, WorkbookWriter
 
 _MOST_WORK_LISTS = 250
 """With more machines than this, nobody would find a sheet, and each stage gets one list."""

@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from ...shop.errors import InputError, suggestion
-from ...shop.validation import require_at_most
-from .dates import is_date, time_of_day
-from .flags import Flags
-from .grid import DASHES, Cell, letters, shown
-from .table import Column, NoTable, Table, counts_up, doubtful_totals, drop_totals, is_time, is_value
-from .vocabulary import FAMILY_IF_WORDS, ROLES, STAGE_LIKE, TOTALS, Role, Spellings, role_within
+from ....shop.errors import InputError, suggestion
+from ....shop.validation import require_at_most
+from ..files.grid import DASHES, Cell, letters, shown
+from ..flags import Flags
+from ..parsing.dates import is_date, time_of_day
+from ..parsing.table import Column, NoTable, Table, counts_up, doubtful_totals, drop_totals, is_time, is_value
+from ..words.vocabulary import FAMILY_IF_WORDS, ROLES, STAGE_LIKE, TOTALS, Role, Spellings, role_within
 
 _SAMPLE = 200
 _MAX_COLUMNS = 2_000

@@ -11,16 +11,16 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeAlias, TypeVar
 
-from ...shop.errors import InputError, suggestion
-from ...shop.hours import SECONDS, Calendar, Unit
-from ...shop.ticks import UNIT, Time
-from ...shop.validation import MAX_HORIZON
+from ....shop.errors import InputError, suggestion
+from ....shop.hours import SECONDS, Calendar, Unit
+from ....shop.ticks import UNIT, Time
+from ....shop.validation import MAX_HORIZON
+from ..files.grid import DASHES, Cell, Uncalculated, quoted, shown
+from ..flags import Flags
+from ..words.vocabulary import EVERYTHING, Spellings
 from .dates import Dates, first_instant, is_date, iso_date
-from .flags import Flags
-from .grid import DASHES, Cell, Uncalculated, quoted, shown
 from .numbers import Numbers, Unclear
 from .table import Column, Table, is_error
-from .vocabulary import EVERYTHING, Spellings
 
 Value = TypeVar("Value")
 Exact: TypeAlias = int | Fraction

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice, pairwise, takewhile
 
-from ...shop.errors import InputError
-from ...shop.hours import Unit
+from ....shop.errors import InputError
+from ....shop.hours import Unit
+from ..files.grid import DASHES, Cell, Row, Sheet, letters, shown
+from ..words.vocabulary import FIELDS, FOOTERS, MACHINE_COUNT, ROLES, SETTINGS, TOTAL_OF, TOTALS, UNITS, Role
 from .dates import is_date
-from .grid import DASHES, Cell, Row, Sheet, letters, shown
 from .numbers import is_amount
-from .vocabulary import FIELDS, FOOTERS, MACHINE_COUNT, ROLES, SETTINGS, TOTAL_OF, TOTALS, UNITS, Role
 
 _ROWS_ABOVE = 60
 _ROWS_COMPARED = 8

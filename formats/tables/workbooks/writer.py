@@ -13,7 +13,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import DEFAULT_FONT, Alignment, Font, PatternFill
 
-from .grid import letters
+from ..files.grid import letters
 
 _TITLE_LENGTH = 31
 _NOT_IN_TITLES = re.compile(r"""[\[\]:*?/\\'"!\x00-\x1f\x7f\U00010000-\U0010ffff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)""")

@@ -10,8 +10,8 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal, TypeAlias
 
+from ..words.vocabulary import MONTHS, WEEKDAYS
 from .numbers import Unclear
-from .vocabulary import MONTHS, WEEKDAYS
 
 Order: TypeAlias = Literal["day-first", "month-first"]
 

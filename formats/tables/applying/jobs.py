@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...shop.errors import InputError, suggestion
-from ...shop.model import Job, Stage, StageTime
-from ...shop.ticks import UNIT, Time
-from ...shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
-from .cells import BadCell, Cells, Exact
-from .grid import DASHES, Cell, Wrapped, quoted, shown
-from .roles import Roles
+from ....shop.errors import InputError, suggestion
+from ....shop.model import Job, Stage, StageTime
+from ....shop.ticks import UNIT, Time
+from ....shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
+from ..files.grid import DASHES, Cell, Wrapped, quoted, shown
+from ..guessing.roles import Roles
+from ..parsing.cells import BadCell, Cells, Exact
+from ..parsing.table import Column, Table, is_time
+from ..words.vocabulary import MACHINE_COUNT, ROLES, Spellings, folded
 from .sums import drop_sums
-from .table import Column, Table, is_time
-from .vocabulary import MACHINE_COUNT, ROLES, Spellings, folded
 
 ExactTime = Exact | dict[str, Exact]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import TypeAlias
 
-from ...shop.errors import InputError
+from ....shop.errors import InputError
 
 DASHES = frozenset(("-", "--", "---", "–", "—", "——", "−", "－", "/"))
 """What people write for "nothing here"."""

@@ -2,10 +2,10 @@
 
 import re
 
-from .flags import Flags
-from .grid import Sheet, shown
-from .table import Table
-from .vocabulary import SETTINGS, UNITS
+from ..files.grid import Sheet, shown
+from ..flags import Flags
+from ..parsing.table import Table
+from ..words.vocabulary import SETTINGS, UNITS
 
 _IN_A_TITLE = re.compile(
     r"(?:(?<!lead )(?<!delivery )(?<!liefer)(?:times?|durations?|units?|zeit(?:en)?|dauer|einheit|tiempos?|unidad)\b"

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
-from ...shop.hours import SECONDS, Unit
-from .vocabulary import UNITS
+from ....shop.hours import SECONDS, Unit
+from ..words.vocabulary import UNITS
 
 Mark: TypeAlias = Literal[".", ","]
 

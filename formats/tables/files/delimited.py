@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ...shop.errors import InputError
+from ....shop.errors import InputError
 from .grid import Row, Sheet, require_room, tidy
 
 # On a tie the earlier wins: commas also stand in numbers and in prose.

@@ -6,16 +6,16 @@ from graphlib import CycleError, TopologicalSorter
 from heapq import heappop, heappush
 from itertools import pairwise
 
-from ...shop.errors import InputError, suggestion
-from ...shop.model import Stage
-from ...shop.validation import MAX_JOBS, MAX_MACHINES, MAX_STAGES, require_at_most
-from .cells import Cells
-from .grid import Wrapped, quoted, shown
+from ....shop.errors import InputError, suggestion
+from ....shop.model import Stage
+from ....shop.validation import MAX_JOBS, MAX_MACHINES, MAX_STAGES, require_at_most
+from ..files.grid import Wrapped, quoted, shown
+from ..guessing.roles import Roles
+from ..parsing.cells import Cells
+from ..parsing.table import Column, Table
+from ..words.vocabulary import EVERYTHING, ROLES, SEVERAL_MACHINES, Role, Spellings, folded
 from .jobs import Draft, Facts, JobList, add_time, machine_count, machine_names, read_facts
-from .roles import Roles
 from .sums import drop_sums
-from .table import Column, Table
-from .vocabulary import EVERYTHING, ROLES, SEVERAL_MACHINES, Role, Spellings, folded
 
 _FACTS: tuple[Role, ...] = ("release", "due", "weight", "quantity", "family")
 

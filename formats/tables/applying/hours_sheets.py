@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from ...shop.errors import suggestion
-from ...shop.hours import SECONDS, Unit
-from ...shop.model import Closure, Objective, Stage
-from .cells import BadCell, Cells
-from .dates import first_instant, is_date, time_of_day
+from ....shop.errors import suggestion
+from ....shop.hours import SECONDS, Unit
+from ....shop.model import Closure, Objective, Stage
+from ..files.grid import Cell, Row, Sheet, quoted, shown
+from ..parsing.cells import BadCell, Cells
+from ..parsing.dates import first_instant, is_date, time_of_day
+from ..parsing.table import Column, Table, turned
+from ..words.vocabulary import FIELDS, OBJECTIVES, SETTINGS, SEVERAL_DAYS, UNITS, WEEKDAYS, Meaning, Names, Spellings
 from .fields import fields_in, fields_of
-from .grid import Cell, Row, Sheet, quoted, shown
-from .table import Column, Table, turned
-from .vocabulary import FIELDS, OBJECTIVES, SETTINGS, SEVERAL_DAYS, UNITS, WEEKDAYS, Meaning, Names, Spellings
 
 _DAY = 24 * 60
 _LONGEST_HOLIDAY = timedelta(days=366)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ...shop.errors import InputError, suggestion
-from .cells import Cells
-from .grid import Sheet
-from .table import Column, Table, drop_comments, headed_rows, table_of
-from .vocabulary import FIELDS
+from ....shop.errors import InputError, suggestion
+from ..files.grid import Sheet
+from ..parsing.cells import Cells
+from ..parsing.table import Column, Table, drop_comments, headed_rows, table_of
+from ..words.vocabulary import FIELDS
 
 
 def fields_in(sheet: Sheet) -> list[str | None]:

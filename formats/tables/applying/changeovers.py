@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from ...shop.model import Changeover, Stage
-from ...shop.ticks import Time
-from ...shop.validation import require_at_most
-from .cells import Cells
+from ....shop.model import Changeover, Stage
+from ....shop.ticks import Time
+from ....shop.validation import require_at_most
+from ..files.grid import MAX_CELLS, Sheet
+from ..parsing.cells import Cells
+from ..parsing.table import headed_rows, table_of
+from ..words.vocabulary import EVERYTHING, Spellings, folded
 from .fields import fields_in, fields_of
-from .grid import MAX_CELLS, Sheet
 from .jobs import Draft
-from .table import headed_rows, table_of
-from .vocabulary import EVERYTHING, Spellings, folded
 
 Line = tuple[str | None, str | None, str | None, Time]
 """Stage, from, to, time. None stands for every stage, or every family."""

@@ -17,8 +17,8 @@ from openpyxl.styles.numbers import is_datetime
 from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from ...shop.errors import InputError
-from ...shop.validation import MAX_FILE_BYTES
+from ....shop.errors import InputError
+from ....shop.validation import MAX_FILE_BYTES
 from .grid import Cell, Row, Sheet, Uncalculated, require_room, tidy
 
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
-from ...shop.errors import InputError
-from ...shop.model import Changeover, Stage
-from .book import Book
-from .cells import BadCell, Cells
+from ....shop.errors import InputError
+from ....shop.model import Changeover, Stage
+from ..files.book import Book
+from ..flags import by_stage
+from ..parsing.cells import BadCell, Cells
+from ..parsing.numbers import Unclear, is_amount
 from .changeovers import read_changeovers, with_changeovers
-from .flags import by_stage
 from .jobs import Draft, machine_count
-from .numbers import Unclear, is_amount
 from .shop_sheets import numbered
 
 

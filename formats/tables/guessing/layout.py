@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable
 
-from ...shop.errors import InputError
-from ...shop.validation import MAX_STAGES
-from .flags import Flags
-from .grid import Row, Sheet, shown
-from .table import Table, corner_role, drop_comments, headed_rows, is_value, table_of, turned
+from ....shop.errors import InputError
+from ....shop.validation import MAX_STAGES
+from ..files.grid import Row, Sheet, shown
+from ..flags import Flags
+from ..parsing.table import Table, corner_role, drop_comments, headed_rows, is_value, table_of, turned
+from ..words.vocabulary import FOOTERS, JOB_LIKE, ROLES, STAGE_LIKE, Spellings
 from .units import take_units
-from .vocabulary import FOOTERS, JOB_LIKE, ROLES, STAGE_LIKE, Spellings
 
 _FACTS_OF_A_JOB = ("due", "release", "family", "weight", "quantity")
 

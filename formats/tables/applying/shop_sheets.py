@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
-from ...shop.model import Changeover, Running, Stage
-from ...shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
-from .cells import Cells
+from ....shop.model import Changeover, Running, Stage
+from ....shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
+from ..files.grid import Cell, Sheet, quoted, shown
+from ..parsing.cells import Cells
+from ..parsing.table import Column, NoTable, Table, drop_totals, headed_rows, table_of
+from ..words.vocabulary import ANSWERS, FIELDS, JOB_LIKE, MACHINE_COUNT, Spellings, folded
 from .fields import fields_of
-from .grid import Cell, Sheet, quoted, shown
 from .hours_sheets import one_of
 from .jobs import Draft, add_time, machine_count, machine_names
-from .table import Column, NoTable, Table, drop_totals, headed_rows, table_of
-from .vocabulary import ANSWERS, FIELDS, JOB_LIKE, MACHINE_COUNT, Spellings, folded
 
 
 def numbered(stage: str, count: int, where: str) -> tuple[str, ...]:

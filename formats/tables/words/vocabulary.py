@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Generic, Literal, TypeAlias, TypeVar
 
-from ...shop.hours import Unit
-from ...shop.model import Objective
+from ....shop.hours import Unit
+from ....shop.model import Objective
 
 Meaning = TypeVar("Meaning")
 Role: TypeAlias = Literal[

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ...shop.errors import InputError
+from ....shop.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (

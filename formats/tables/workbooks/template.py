@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 
-from .workbook_writing import Line, Value, WorkbookWriter
+from .writer import Line, Value, WorkbookWriter
 
 _ADVICE = {
     "This workbook": "Overwrite the examples with your own shop, save, and run: flowshop plan FILE --out plan.xlsx",

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from ...shop.errors import InputError, suggestion
-from ...shop.validation import require_size
+from ....shop.errors import InputError, suggestion
+from ....shop.validation import require_size
+from ..words.vocabulary import SHEETS, SheetKind, Spellings
 from .delimited import read_delimited
 from .grid import Sheet, tidy
 from .text import decode, encoding_of
-from .vocabulary import SHEETS, SheetKind, Spellings
 
 if TYPE_CHECKING:
     from .xlsx import Workbook

@@ -5,12 +5,12 @@ from heapq import nlargest
 from itertools import groupby
 from math import isclose
 
-from .cells import BadCell, Cells, Exact
-from .grid import DASHES, shown
-from .numbers import Unclear
-from .roles import Roles
-from .table import Column, Table, doubtful_totals
-from .vocabulary import HINTS_AT_A_TOTAL
+from ..files.grid import DASHES, shown
+from ..guessing.roles import Roles
+from ..parsing.cells import BadCell, Cells, Exact
+from ..parsing.numbers import Unclear
+from ..parsing.table import Column, Table, doubtful_totals
+from ..words.vocabulary import HINTS_AT_A_TOTAL
 
 
 def drop_sums(table: Table, roles: Roles, cells: Cells, names: Column | None) -> None:
