@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Literal
 
 
 class FlowshopError(Exception):
@@ -14,6 +15,14 @@ class InputError(FlowshopError, ValueError):
 
 class Refused(FlowshopError):
     """An event makes no sense just now. Nothing has changed."""
+
+
+class TryLater(Refused):
+    """The shop is too busy for this, or cannot write to its disk. It may be sent again in `retry_after` seconds."""
+
+    def __init__(self, text: str, reason: Literal["busy", "disk"] = "busy", retry_after: int = 1) -> None:
+        super().__init__(text)
+        self.reason, self.retry_after = reason, retry_after
 
 
 class RunError(FlowshopError):

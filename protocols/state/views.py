@@ -1,19 +1,36 @@
 """What a live shop shows to people and to other systems."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
+from operator import eq
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
-from ...shop.events import Event
+from ...shop.events import Event, Report
 from ...shop.schedule import Downtime, JobOutcome, Operation, Replan
 from ...shop.situation import Plan, Situation
 from ...shop.ticks import Time
 
 
+class SyncChanges(Struct, frozen=True):
+    """The ids in an order list that are new, changed and unchanged, and those of unfinished jobs that it lacks."""
+
+    new: tuple[str, ...] = ()
+    changed: tuple[str, ...] = ()
+    unchanged: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+
+    def counts(self) -> dict[str, int]:
+        return {name: len(ids) for name, ids in asdict(self).items()}
+
+
 class Answer(Struct, frozen=True, omit_defaults=True):
     """The manager's word on an event. `text` says what happened, or why not.
 
-    `before` and `after` are the planned makespans; `after` is None until the new plan is made.
+    `before` and `after` are the planned makespans; `after` is None until the new plan is made. `id` is what an
+    undo knows the event by. `counts` are those of a sync.
     """
 
     accepted: bool
@@ -21,6 +38,8 @@ class Answer(Struct, frozen=True, omit_defaults=True):
     at: Time = 0
     before: Time | None = None
     after: Time | None = None
+    id: str = ""
+    counts: dict[str, int] | None = None
 
 
 class Promise(Struct, frozen=True):
@@ -41,6 +60,7 @@ class Preview(Struct, frozen=True):
     plan: Plan
     tardiness: Time
     changed: tuple[Promise, ...]
+    sync: SyncChanges | None = None
 
 
 class Exchange(Struct, frozen=True):
@@ -61,17 +81,86 @@ class AgentView(Struct, frozen=True):
 
 
 class Lost(Struct, frozen=True):
-    """An operation that a breakdown interrupted."""
+    """An operation whose work was lost: to a breakdown, or because its job was scrapped or sent back."""
 
     operation: Operation
 
 
-Fact: TypeAlias = Operation | Lost | Downtime | Event | Replan | JobOutcome
+class Slip(Struct, frozen=True):
+    """On the real clock, an operation has strayed from the plan. It is late `by` so much, or early if that is below 0.
+
+    An operation has one slip at most, however long it stays overdue.
+    """
+
+    at: Time
+    machine: str
+    job: str
+    by: Time
+
+
+class Retracted(Struct, frozen=True, omit_defaults=True):
+    """Earlier facts that an undo or a rework takes back. `event` is the id of the event that is undone."""
+
+    operations: tuple[Operation, ...] = ()
+    lost: tuple[Lost, ...] = ()
+    downtimes: tuple[Downtime, ...] = ()
+    outcomes: tuple[JobOutcome, ...] = ()
+    event: str | None = None
+
+
+Fact: TypeAlias = Operation | Lost | Downtime | Event | Replan | JobOutcome | Slip | Retracted
 """One line of a shop's history. An Operation is a finished one; a Downtime is over; a JobOutcome's job has left."""
 
 
+def standing(facts: Iterable[Fact]) -> list[Fact]:
+    """The facts that have not been taken back. A report from the floor stays, even if it was undone."""
+    kept: list[Fact] = []
+    for fact in facts:
+        if not isinstance(fact, Retracted):
+            kept.append(fact)
+            continue
+        for each in (*fact.operations, *fact.lost, *fact.downtimes, *fact.outcomes):
+            _drop_latest(kept, partial(eq, each))
+        if fact.event is not None:
+            _drop_latest(kept, partial(_is_event, fact.event))
+    return kept
+
+
+def _is_event(id: str, fact: Fact) -> bool:
+    return isinstance(fact, Event) and fact.id == id
+
+
+def _drop_latest(facts: list[Fact], matches: Callable[[Fact], bool]) -> None:
+    place = next((place for place in reversed(range(len(facts))) if matches(facts[place])), None)
+    if place is not None and not isinstance(facts[place], Report):
+        del facts[place]
+
+
+class Trouble(Struct, frozen=True):
+    """The shop cannot write its journal, cannot plan with its strategy, or lacks agents."""
+
+    kind: Literal["write", "plan", "agents"]
+    text: str
+
+
+class PlanProgress(Struct, frozen=True):
+    """A plan that is being made. `share` runs from 0 to 1, and is None if the strategy does not say."""
+
+    strategy: str
+    seconds: float
+    share: float | None = None
+
+
 class Live(Struct, frozen=True):
-    """The present. `situation.now` is the last instant; `clock` has moved on since. `missing` names absent roles."""
+    """The present. `situation.now` is the last instant; `clock` has moved on since.
+
+    `missing` names absent roles, and `away` the machines whose own agent is absent. `upcoming` is what the plan
+    expects of the operations that have not started, by start.
+
+    The last four are for the real clock. `overdue` gives the end that was expected on each machine that is past it.
+    `unconfirmed` machines have a job that the agents put there, and that the floor has not said it started; under
+    `confirm_starts` such a job only stands ready. While `starts_later`, the shop's `start` has not come.
+    """
 
     situation: Situation
     clock: Time
@@ -84,3 +173,11 @@ class Live(Struct, frozen=True):
     downtimes: tuple[Downtime, ...]
     missing: tuple[str, ...]
     messages: int
+    away: tuple[str, ...] = ()
+    troubles: tuple[Trouble, ...] = ()
+    progress: PlanProgress | None = None
+    upcoming: tuple[Operation, ...] = ()
+    overdue: dict[str, Time] = {}
+    unconfirmed: tuple[str, ...] = ()
+    confirm_starts: bool = False
+    starts_later: bool = False
