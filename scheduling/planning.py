@@ -20,7 +20,7 @@ def make_plan(situation: Situation, strategy: str, options: Options, progress: P
     priorities, optimal = prioritise()
     seconds = time.perf_counter() - began
     plan = forecast(situation, priorities)
-    return replace(plan, moved=_moved(situation.plan, plan), optimal=optimal, seconds=seconds)
+    return replace(plan, moved=count_moved(situation.plan, plan), optimal=optimal, seconds=seconds)
 
 
 def warm(situation: Situation, strategy: str, options: Options | None = None) -> None:
@@ -56,7 +56,7 @@ def _loaded(
     return lambda: (Priorities(own_sequence(strategy, own, situation)), False)
 
 
-def _moved(before: Plan, after: Plan) -> int:
+def count_moved(before: Plan, after: Plan) -> int:
     expected = {(each.job, each.stage): (each.machine, each.start) for each in before.operations}
     return sum(
         expected[each.job, each.stage] != (each.machine, each.start)

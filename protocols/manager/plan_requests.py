@@ -58,7 +58,8 @@ class PlanRequests:
 
     def on_heartbeat(self, heartbeat: Heartbeat) -> None:
         is_back, self._silence = self.is_missing, 0
-        if self._question and heartbeat.thinking != self._question.step and (is_back or self._waited >= self._patience):
+        step = heartbeat.thinking and heartbeat.thinking.step
+        if self._question and step != self._question.step and (is_back or self._waited >= self._patience):
             self._patience = min(self._patience + 1, 20)  # a large question may still be on its way
             self._send(self._question)
 

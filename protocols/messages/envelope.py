@@ -36,7 +36,7 @@ Message = Envelope[m.Content]
 ALLOWED: dict[tuple[str, str], tuple[type[m.Content], ...]] = {
     ("operator", "manager"): (o.Submit, o.AskStatus, o.AskShop, o.AskResult, o.AskPreview),
     ("manager", "operator"): (o.Accepted, o.Rejected, o.Cost, o.Reply, m.Cue),
-    ("manager", "strategy"): (m.PlanRequest,),
+    ("manager", "strategy"): (m.PlanRequest, m.CancelPlan),
     ("strategy", "manager"): (m.Planned, m.Unplanned, m.Heartbeat),
     ("strategy", "job"): (m.Priority,),
     ("manager", "job"): (m.Released, m.Amend),

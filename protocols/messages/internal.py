@@ -5,6 +5,7 @@ from typing import ClassVar, Literal, TypeAlias
 from msgspec import Struct
 
 from ...shop.model import Job, Shop, StageTime
+from ...shop.replanning import Manner
 from ...shop.schedule import Operation
 from ...shop.situation import MachineState, Options, Plan, Situation
 from ...shop.ticks import Time
@@ -156,6 +157,15 @@ class PlanRequest(Content, frozen=True):
     options: Options
     situation: Situation
     agents: dict[str, str]
+    manner: Manner = Manner()
+
+
+class CancelPlan(Content, frozen=True, tag="cancel-plan"):
+    """Manager to strategy: an event has overtaken this request, so stop working on it."""
+
+    performative = "cancel"
+    protocol = "flowshop-plan"
+    step: Step
 
 
 class Planned(Content, frozen=True):
@@ -191,12 +201,20 @@ class Cue(Content, frozen=True):
 # Hosting
 
 
+class Thinking(Struct, frozen=True, omit_defaults=True):
+    """The request that the strategy is working on, the share of it that is done, and whether it is compiling."""
+
+    step: Step
+    share: float | None = None
+    is_compiling: bool = False
+
+
 class Heartbeat(Content, frozen=True):
     """Host or strategy to manager. `sent` counts the messages of its process, if that is not the manager's."""
 
     protocol = "flowshop-hosting"
     sent: int = 0
-    thinking: Step | None = None
+    thinking: Thinking | None = None
 
 
 class AgentSpec(Struct, frozen=True, omit_defaults=True):

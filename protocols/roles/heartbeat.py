@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..messages.addresses import MANAGER
-from ..messages.internal import Heartbeat, Step
+from ..messages.internal import Heartbeat, Thinking
 from .base import TICK, Role, SetTimer
 
 
@@ -12,7 +12,7 @@ class HeartbeatRole(Role):
 
     def __init__(self, address: str, title: str, sent: Callable[[], int] = int) -> None:
         super().__init__(address, title)
-        self.thinking: Step | None = None
+        self.thinking: Thinking | None = None
         self._count_sent = sent
 
     def on_start(self) -> None:

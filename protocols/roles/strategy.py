@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
+from ...scheduling.compiling import is_compiling
 from ...shop.errors import FlowshopError, RunError
 from ...shop.situation import Plan
 from ..messages.addresses import MANAGER, STRATEGY
 from ..messages.envelope import Message
-from ..messages.internal import Planned, PlanRequest, Priority, Unplanned
+from ..messages.internal import CancelPlan, Planned, PlanRequest, Priority, Step, Thinking, Unplanned
 from .base import Compute, Progress, Tell
 from .heartbeat import HeartbeatRole
 
@@ -16,27 +17,41 @@ _SLOW = 60
 
 
 class StrategyRole(HeartbeatRole):
+    """It works on the latest request only. A later request, or a cancellation, stops the computation."""
+
     def __init__(self, sent: Callable[[], int] = int) -> None:
         super().__init__(STRATEGY, "strategy agent", sent)
+        self._latest: Step = (0, 0)
         self._answer: Planned | Unplanned | None = None
+        self._shares: dict[Step, float] = {}
 
     def on_message(self, sender: str, message: Message) -> None:
-        think = message.content
-        if not isinstance(think, PlanRequest):
-            return
-        if self._answer and think.step == self._answer.step:
-            self.reply(MANAGER, message, self._answer)
-        elif think.step > (self.thinking or (self._answer.step if self._answer else (0, 0))):
-            self.thinking, self.instant, self.epoch = think.step, message.instant, message.epoch
-            self._warn(think)
-            self.do(Compute(partial(self._plan, think), partial(self._broadcast, message, think)))
+        match message.content:
+            case PlanRequest(step) if self._answer and step == self._answer.step:
+                self.reply(MANAGER, message, self._answer)
+            case PlanRequest(step) as request if step > self._latest:
+                self._latest, self.instant, self.epoch = step, message.instant, message.epoch
+                self.thinking = Thinking(step)
+                self._warn(request)
+                self.do(Compute(partial(self._plan, request), partial(self._broadcast, message, request)))
+            case CancelPlan(step) if step >= self._latest:
+                self._latest, self.thinking = step, None
 
-    def _warn(self, think: PlanRequest) -> None:
+    def on_timer(self, name: str) -> None:
+        if self.thinking:
+            step = self.thinking.step
+            self.thinking = Thinking(step, self._shares.get(step), is_compiling())
+        super().on_timer(name)
+
+    def _is_wanted(self, request: PlanRequest) -> bool:
+        thinking = self.thinking
+        return thinking is not None and thinking.step == request.step
+
+    def _warn(self, request: PlanRequest) -> None:
         from ...scheduling.effort import expected_seconds
 
-        unstarted = sum(job.started is None for job in think.situation.jobs)
-        seconds = expected_seconds(think.situation)
-        if think.strategy == "his" and seconds > _SLOW:
+        if request.strategy == "his" and (seconds := expected_seconds(request.situation)) > _SLOW:
+            unstarted = sum(job.started is None for job in request.situation.jobs)
             self.do(
                 Tell(
                     f"Exact HIS on {unstarted:,} jobs will take about {seconds / 60:,.0f} min. "
@@ -44,28 +59,36 @@ class StrategyRole(HeartbeatRole):
                 )
             )
 
-    def _plan(self, think: PlanRequest, progress: Progress) -> Plan:
-        from ...scheduling.planning import make_plan
+    def _plan(self, request: PlanRequest, progress: Progress) -> Plan:
+        """Runs off the event loop. Whatever goes wrong in a strategy is its answer, and not the end of this agent."""
+        from ...scheduling.steady import make_steady_plan
 
         def advance(done: int, total: int) -> None:
-            if self.thinking != think.step:
-                raise RunError("A later request has superseded this plan.")
+            if not self._is_wanted(request):
+                raise RunError("This plan has been superseded.")
+            self._shares[request.step] = done / max(total, 1)
             progress(done, total)
 
-        return make_plan(think.situation, think.strategy, think.options, advance)
+        try:
+            return make_steady_plan(request.situation, request.strategy, request.options, request.manner, advance)
+        except (FlowshopError, BrokenPipeError):
+            raise
+        except Exception as error:
+            raise RunError(f"The strategy {request.strategy} crashed: {type(error).__name__}: {error}.") from error
 
-    def _broadcast(self, message: Message, think: PlanRequest, plan: Plan | FlowshopError) -> None:
-        if self.thinking != think.step:
+    def _broadcast(self, message: Message, request: PlanRequest, plan: Plan | FlowshopError) -> None:
+        self._shares.pop(request.step, None)
+        if not self._is_wanted(request):
             return
         self.thinking = None
         if isinstance(plan, FlowshopError):
-            self._answer = Unplanned(think.step, str(plan))
+            self._answer = Unplanned(request.step, str(plan))
         else:
-            self._answer = Planned(think.step, plan)
-            priorities, stages = plan.priorities, len(think.situation.shop.stages)
+            self._answer = Planned(request.step, plan)
+            priorities, stages = plan.priorities, len(request.situation.shop.stages)
             for place, job in enumerate(priorities.sequence):
-                if job in think.agents:
+                if job in request.agents:
                     ranks = priorities.ranks.get(job) or (place,) * stages
-                    update = Priority(think.step, ranks, priorities.machines.get(job, ()))
-                    self.send(think.agents[job], update, message.conversation_id)
+                    update = Priority(request.step, ranks, priorities.machines.get(job, ()))
+                    self.send(request.agents[job], update, message.conversation_id)
         self.reply(MANAGER, message, self._answer)
