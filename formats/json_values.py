@@ -1,24 +1,35 @@
 """Single JSON values as the shop's names, times and dates. `where` is the value's place, and begins each message."""
 
 import json
-from collections.abc import Collection, Iterator, Sequence
-from datetime import date, datetime, timedelta
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from typing import Any, TypeVar
 
 from msgspec import Struct, structs
 
+from ..shop.calendar import SECONDS, Calendar
 from ..shop.errors import InputError, suggestion
-from ..shop.hours import Calendar
-from ..shop.ticks import UNIT, Time, to_ticks
+from ..shop.ticks import UNIT, Time, to_number, to_ticks
 from ..shop.validation import MAX_HORIZON, MAX_NAME_LENGTH, require_at_most
 
 S = TypeVar("S", bound=Struct)
+T = TypeVar("T")
 Word = TypeVar("Word", bound=str)
 
 LARGEST = MAX_HORIZON // UNIT
 _SHOWN = 60
+_DURATION_PART = re.compile(r"\s*+([0-9]{1,20}+(?:\.[0-9]{0,20}+)?|\.[0-9]{1,20}+)\s*+([a-z]++)\s*+")
+_SECONDS_OF = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+    **dict.fromkeys(("w", "week", "weeks"), 7 * 86400),
+}
 
 
 def quoted(value: object) -> str:
@@ -120,13 +131,39 @@ def amount(value: object, where: str) -> Time:
     return ticks
 
 
-def moment(value: object, where: str) -> datetime:
+def count(value: object, where: str) -> int:
+    whole, fraction = divmod(amount(value, where), UNIT)
+    if fraction:
+        raise InputError(f"{where}: {quoted(value)} is not a count. Write a whole number.")
+    return whole
+
+
+def duration(value: object, calendar: Calendar, where: str) -> Time:
+    """A number in the shop's unit, or text with units of its own, such as "2h" or "1h 30min"."""
+    if not isinstance(value, str):
+        return amount(value, where)
+    text = value[:_SHOWN].lower()
+    parts = _DURATION_PART.findall(text)
+    if not parts or len(value) > _SHOWN or _DURATION_PART.sub("", text) or any(u not in _SECONDS_OF for _, u in parts):
+        raise InputError(f'{where}: {quoted(value)} is not a duration. Write a number, or text like "2h" or "45min".')
+    seconds = sum(Fraction(digits) * _SECONDS_OF[unit] for digits, unit in parts)
+    ticks = round(seconds * Fraction(UNIT, SECONDS[calendar.unit]))
+    if ticks > MAX_HORIZON:
+        raise InputError(f"{where}: {quoted(value)} is past the limit of 10^12.")
+    return ticks
+
+
+def moment(value: object, where: str, zoned: bool = False) -> datetime:
+    """With `zoned`, as in a shop that has a time zone, it may carry an offset from UTC."""
     try:
         parsed = datetime.fromisoformat(value.strip() if isinstance(value, str) else "")
     except ValueError:
         raise InputError(f'{where}: {quoted(value)} is not a date. Write "2027-01-04" or "2027-01-04T06:00".') from None
-    if parsed.tzinfo is not None:
-        raise InputError(f"{where}: {quoted(value)} has a time zone. Write the time on the shop's own clock, without.")
+    if parsed.tzinfo is not None and not (zoned and date.min.year < parsed.year < date.max.year):
+        raise InputError(
+            f"{where}: {quoted(value)} has a time zone. Write the time on the shop's own clock, without, "
+            'or give the scenario a "zone".'
+        )
     return parsed
 
 
@@ -145,8 +182,29 @@ def instant(value: object, calendar: Calendar, where: str, end_of_day: bool = Fa
         raise InputError(
             f'{where}: {quoted(value)} is not a number. Write one without quotes; dates need a "start" in the scenario.'
         )
-    at = calendar.time_of(moment(value, where))
-    return at + calendar.duration(timedelta(days=1)) if end_of_day and _is_whole_day(value) else at
+    parsed = moment(value, where, zoned=calendar.zone is not None)
+    return calendar.end_of(parsed.date()) if end_of_day and _is_whole_day(value) else calendar.time_of(parsed)
+
+
+def optional(read: Callable[[object, str], T], value: object, where: str) -> T | None:
+    return None if value is None else read(value, where)
+
+
+def names(value: object, where: str) -> tuple[str, ...]:
+    return tuple(name(*item) for item in items(value, where))
+
+
+def present(**fields: object) -> dict[str, Any]:
+    """An object without the keys that have no value."""
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def instant_to_json(at: Time, calendar: Calendar, end_of_day: bool = False) -> object:
+    """A date where one says it exactly, or else a number. With `end_of_day`, midnight is the day that it ends."""
+    if end_of_day and (last_day := calendar.day_ending_at(at)):
+        return last_day.isoformat()
+    shown = calendar.moment_of(at)
+    return shown.isoformat() if shown and calendar.time_of(shown.replace(fold=0)) == at else to_number(at)
 
 
 def _is_whole_day(value: object) -> bool:

@@ -10,11 +10,15 @@ from .ticks import Time
 
 
 class _Event(Struct, frozen=True, omit_defaults=True, kw_only=True, tag_field="type", tag=str.lower):
-    """A live shop records each event with the `id` that `undo` knows it by, and with the name of its `sender`."""
+    """A live shop records each event with the `id` that `undo` knows it by, and with the name of its `sender`.
+
+    A breakdown or an order that is `in_turn` does not go ahead of the other events of its instant.
+    """
 
     at: Time = 0
     id: str | None = None
     sender: str | None = None
+    in_turn: bool = False
 
     @property
     def type(self) -> str:
@@ -181,4 +185,6 @@ def shop_after(shop: Shop, event: Event) -> Shop:
 
 def playing_order(event: Event) -> tuple[Time, int]:
     """A key for a stable sort: at one instant, breakdowns come first, then orders, then the rest as listed."""
+    if event.in_turn:
+        return event.at, 2
     return event.at, 0 if isinstance(event, Breakdown) else 1 if isinstance(event, Order) else 2

@@ -21,8 +21,7 @@ Span: TypeAlias = tuple[Time, Time]
 _START, _END = itemgetter(0), itemgetter(1)
 _WEEK_MINUTES = 7 * 24 * 60
 _PERIODS_A_CHUNK = 16
-_LONGEST_CYCLE = 400
-"""In periods of the slowest thing that repeats. Hours that take longer to come round are judged by this much."""
+_MOST_PERIODS_A_CYCLE = 2_000
 
 
 class Repeat(NamedTuple):
@@ -99,7 +98,7 @@ class OpenHours:
         periods = [repeat.every for spans in own for repeat in spans.repeats] + [self.week] * bool(self._off_shift)
         self._periods: list[Time] = periods + [period for other in also for period in other._periods]
         self.settled: Time = max([spans.settled for spans in own] + [other.settled for other in also])
-        self.cycle = min(lcm(*self._periods), _LONGEST_CYCLE * max(self._periods)) if self._periods else 0
+        self.cycle = _cycle_of(self._periods)
         self.always: bool = all(other.always for other in also) and not (
             self._closures.once or self._closures.repeats or self._holidays.once or self._off_shift
         )
@@ -250,6 +249,11 @@ class OpenHours:
 
         weeks = range(start // self.week - 1, end // self.week + 3)
         return [(time_of(week, closes), time_of(week, opens)) for week in weeks for closes, opens in self._off_shift]
+
+
+def _cycle_of(periods: Sequence[Time]) -> Time:
+    """When all periods come round together. If that takes very long, a good many of them stand for the rest."""
+    return min(lcm(*periods), max(*periods, _MOST_PERIODS_A_CYCLE * min(periods))) if periods else 0
 
 
 def _off_shift(shifts: Shifts) -> list[Span]:

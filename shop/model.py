@@ -215,6 +215,27 @@ class Shop(Struct, frozen=True, omit_defaults=True, dict=True):
         by_stage = ([self.spec_of(machine).speed for machine in stage.machines] for stage in self.stages)
         return [(min(speeds), max(speeds)) for speeds in by_stage]
 
+    @cached_property
+    def distinct_machines(self) -> list[list[str]]:
+        """For each stage, one machine of each kind. Machines of a kind have the same speed, changeovers and hours."""
+        return [
+            list(
+                {
+                    (self.spec_of(m).speed, id(self.changeover_of(m)), self.hours[m]): m for m in stage.machines[::-1]
+                }.values()
+            )
+            for stage in self.stages
+        ]
+
+    @cached_property
+    def restrictive_stages(self) -> list[int]:
+        """The stages that some job might never fit: because of a batch's size, resources, or hours that repeat."""
+        return [
+            index
+            for index, stage in enumerate(self.stages)
+            if self.resources or stage.batch is not None or any(self.hours[name].cycle for name in stage.machines)
+        ]
+
     def needs_of(self, jobs: Iterable[Job], stage: int) -> Needs:
         """What an operation holds from start to end: the stage's needs once, and each of its jobs' own."""
         name = self.stages[stage].name

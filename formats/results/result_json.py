@@ -5,8 +5,9 @@ from typing import Any
 from ...shop.model import Shop
 from ...shop.schedule import JobOutcome, Operation, Replan, Result
 from ...shop.ticks import to_number
+from ..json_values import present
+from ..scenario.event_json import event_to_json
 from ..scenario.schema import FORMAT
-from ..scenario.shop_json import present
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
@@ -16,9 +17,12 @@ def result_to_json(result: Result) -> dict[str, Any]:
         strategy=result.strategy,
         objective=shop.objective,
         start=calendar.start and calendar.start.isoformat(),
-        unit=calendar.start and calendar.unit,
+        zone=calendar.zone,
+        unit=calendar.unit,
+        real=result.real or None,
         makespan=to_number(result.makespan),
         lower_bound=to_number(result.lower_bound),
+        objective_bound=None if result.objective_bound is None else to_number(result.objective_bound),
         tardiness=to_number(result.tardiness),
         flow_time=to_number(result.flow_time),
         messages=result.messages,
@@ -28,6 +32,13 @@ def result_to_json(result: Result) -> dict[str, Any]:
         jobs=[_outcome_to_json(outcome) for outcome in result.jobs],
         blocked=list(result.blocked),
         notes=list(result.notes),
+        overdue_waits=[
+            {"job": wait.job, "stage": shop.stages[wait.stage].name, "by": to_number(wait.by)}
+            for wait in result.overdue_waits
+        ],
+        lapsed_pins=[{"machine": pin.machine, "job": pin.job, "at": to_number(pin.at)} for pin in result.lapsed_pins],
+        reports=[event_to_json(report, shop) for report in result.reports],
+        events=[event_to_json(event, shop) for event in result.events] if result.real else None,
     )
 
 
@@ -40,6 +51,7 @@ def operation_to_json(operation: Operation, shop: Shop) -> dict[str, Any]:
         end=to_number(operation.end),
         changeover=to_number(operation.changeover) or None,
         pauses=[[to_number(start), to_number(end)] for start, end in operation.pauses] or None,
+        leaves=None if operation.leaves is None else to_number(operation.leaves),
     )
 
 
@@ -64,4 +76,5 @@ def _outcome_to_json(outcome: JobOutcome) -> dict[str, Any]:
         "finish": None if outcome.finish is None else to_number(outcome.finish),
         "lateness": to_number(outcome.lateness),
         "cancelled": outcome.cancelled,
+        **present(info=outcome.job.info or None),
     }

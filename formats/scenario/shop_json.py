@@ -1,29 +1,37 @@
-"""A shop's stages, closures and calendar, to and from the keys of a scenario file."""
+"""A shop's stages, machines and resources, to and from the keys of a scenario file."""
 
-import re
-from collections.abc import Iterator
 from typing import Any, get_args
 
-from ...shop.errors import InputError, suggestion
-from ...shop.hours import SECONDS, Calendar
-from ...shop.model import Changeover, Closure, Objective, Shop, Stage
-from ...shop.ticks import UNIT, Time, to_number
-from ...shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most, validate_shop
+from ...shop.calendar import Calendar
+from ...shop.errors import InputError
+from ...shop.model import Changeover, Closure, MachineSpec, Objective, Resource, Shop, Stage
+from ...shop.ticks import UNIT, to_number
+from ...shop.validation import MAX_MACHINES, MAX_RESOURCES, MAX_STAGES, require_at_most, validate_shop
 from .. import json_values as values
+from ..json_values import optional, present
 from . import schema as file
-
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY = 24 * 60
-_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]|24(?=:00)):([0-5][0-9])(?::00)?")
+from .hours_json import calendar_from_json, closure_from_json, closure_to_json, shifts_from_json, shifts_to_json
 
 
 def shop_from_json(written: file.Scenario, where: str) -> Shop:
     require_at_most(len(values.sequence(written.stages, f"{where}, stages")), MAX_STAGES, "stages", where)
-    stages = tuple(_stage(*item) for item in values.items(written.stages, f"{where}, stages", "name"))
-    calendar = _calendar(written, where)
-    closed = tuple(_closure(item, calendar, place) for item, place in values.items(written.closed, f"{where}, closed"))
-    objective = values.choice(written.objective, get_args(Objective), "objective", where)
-    shop = Shop(stages, closed, calendar, objective)
+    require_at_most(len(values.sequence(written.resources, f"{where}, resources")), MAX_RESOURCES, "resources", where)
+    calendar = calendar_from_json(written, where)
+    pins = values.mapping(written.pins, f"{where}, pins")
+    shop = Shop(
+        tuple(
+            _stage(item, calendar, place) for item, place in values.items(written.stages, f"{where}, stages", "name")
+        ),
+        _closures(written.closed, calendar, f"{where}, closed"),
+        calendar,
+        values.choice(written.objective, get_args(Objective), "objective", where),
+        _closures(written.overtime, calendar, f"{where}, overtime"),
+        tuple(_resource(*item) for item in values.items(written.resources, f"{where}, resources", "name")),
+        {
+            values.name(machine, f"{where}, pins"): values.names(jobs, f"{where}, pins, {values.quoted(machine)}")
+            for machine, jobs in pins.items()
+        },
+    )
     validate_shop(shop, where)
     return shop
 
@@ -32,54 +40,92 @@ def shop_to_json(shop: Shop) -> dict[str, Any]:
     calendar = shop.calendar
     return present(
         start=calendar.start and calendar.start.isoformat(),
+        zone=calendar.zone,
         unit=calendar.unit if calendar != Calendar() else None,
         objective=shop.objective if shop.objective != "makespan" else None,
         stages=[_stage_to_json(stage) for stage in shop.stages],
-        shifts=_shifts_to_json(calendar) or None,
+        resources=[_resource_to_json(resource) for resource in shop.resources] or None,
+        shifts=shifts_to_json(calendar.shifts) or None,
         holidays=[day.isoformat() for day in calendar.holidays] or None,
-        closed=[
-            present(machine=closure.machine, stage=closure.stage)
-            | {"from": instant_to_json(closure.start, calendar), "to": instant_to_json(closure.end, calendar)}
-            for closure in shop.closed
-        ]
-        or None,
+        closed=[closure_to_json(closure, calendar) for closure in shop.closed] or None,
+        overtime=[closure_to_json(closure, calendar) for closure in shop.overtime] or None,
+        pins={machine: list(jobs) for machine, jobs in shop.pins.items()} or None,
     )
 
 
-def present(**fields: object) -> dict[str, Any]:
-    """An object without the keys that have no value."""
-    return {key: value for key, value in fields.items() if value is not None}
+def machine_from_json(value: object, where: str) -> tuple[str, MachineSpec | None]:
+    """A machine's name, and what sets it apart, if anything does."""
+    if not isinstance(value, dict):
+        return values.name(value, where), None
+    written = values.entry(value, file.Machine, where)
+    spec = MachineSpec(
+        values.amount(written.speed, f"{where}, speed"),
+        optional(values.name, written.family or None, f"{where}, family"),
+        optional(shifts_from_json, written.shifts, f"{where}, shifts"),
+        optional(_changeover, written.changeover, f"{where}, changeover"),
+    )
+    return values.name(written.name, f"{where}, name"), None if spec == MachineSpec() else spec
 
 
-def instant_to_json(at: Time, calendar: Calendar) -> object:
-    """A date where one says it exactly, or else a number."""
-    moment = calendar.moment_of(at)
-    return moment.isoformat() if moment and calendar.time_of(moment) == at else to_number(at)
+def machine_to_json(name: str, spec: MachineSpec | None) -> object:
+    if spec is None:
+        return name
+    return present(
+        name=name,
+        speed=None if spec.speed == UNIT else to_number(spec.speed),
+        family=spec.family,
+        shifts=None if spec.shifts is None else shifts_to_json(spec.shifts),
+        changeover=spec.changeover and _changeover_to_json(spec.changeover),
+    )
 
 
-def _stage(value: object, where: str) -> Stage:
+def _stage(value: object, calendar: Calendar, where: str) -> Stage:
     written = values.entry(value, file.Stage, where)
     name = values.name(written.name, f"{where}, name")
+    machines = _machines(written.machines, name, f"{where}, machines")
     return Stage(
         name,
-        _machines(written.machines, name, f"{where}, machines"),
+        tuple(machine for machine, _ in machines),
         _changeover(written.changeover, f"{where}, changeover"),
         values.amount(written.transfer, f"{where}, transfer"),
         values.flag(written.resumable, f"{where}, resumable"),
+        {machine: spec for machine, spec in machines if spec},
+        optional(shifts_from_json, written.shifts, f"{where}, shifts"),
+        optional(values.count, written.buffer, f"{where}, buffer"),
+        None if written.max_wait is None else values.duration(written.max_wait, calendar, f"{where}, max_wait"),
+        optional(values.amount, written.batch, f"{where}, batch"),
+        values.names(written.needs, f"{where}, needs"),
     )
 
 
-def _machines(value: object, stage: str, where: str) -> tuple[str, ...]:
+def _stage_to_json(stage: Stage) -> dict[str, Any]:
+    is_counted = not stage.specs and stage.machines == _numbered(stage.name, len(stage.machines))
+    listed = [machine_to_json(name, stage.specs.get(name)) for name in stage.machines]
+    return present(
+        name=stage.name,
+        machines=len(listed) if is_counted else listed,
+        changeover=_changeover_to_json(stage.changeover) or None,
+        transfer=to_number(stage.transfer) or None,
+        resumable=stage.resumable or None,
+        shifts=None if stage.shifts is None else shifts_to_json(stage.shifts),
+        buffer=stage.buffer,
+        max_wait=None if stage.max_wait is None else to_number(stage.max_wait),
+        batch=None if stage.batch is None else to_number(stage.batch),
+        needs=list(stage.needs) or None,
+    )
+
+
+def _machines(value: object, stage: str, where: str) -> list[tuple[str, MachineSpec | None]]:
     if isinstance(value, list | tuple):
         require_at_most(len(value), MAX_MACHINES, "machines", where)
-        return tuple(values.name(*item) for item in values.items(value, where))
+        return [machine_from_json(*item) for item in values.items(value, where)]
     if isinstance(value, int):
         require_at_most(value, MAX_MACHINES, "machines", where)
     count, fraction = divmod(values.amount(value, where), UNIT)
     if fraction:
         raise InputError(f"{where}: {values.quoted(value)} is not a count. Write a whole number, or a list of names.")
     require_at_most(count, MAX_MACHINES, "machines", where)
-    return _numbered(stage, count)
+    return [(name, None) for name in _numbered(stage, count)]
 
 
 def _numbered(stage: str, count: int) -> tuple[str, ...]:
@@ -95,89 +141,38 @@ def _changeover(value: object, where: str) -> Changeover:
         if len(values.sequence(pair, place)) != 3:
             raise InputError(f'{place}: write two families and a time, like ["red", "white", 45].')
         pairs.append((values.name(pair[0], place), values.name(pair[1], place), values.amount(pair[2], place)))
-    return Changeover(values.amount(written.default, f"{where}, default"), tuple(pairs))
+    return Changeover(
+        values.amount(written.default, f"{where}, default"),
+        tuple(pairs),
+        values.flag(written.ahead, f"{where}, ahead"),
+        values.names(written.needs, f"{where}, needs"),
+    )
 
 
-def _stage_to_json(stage: Stage) -> dict[str, Any]:
-    changeover: object = to_number(stage.changeover.default) or None
-    if stage.changeover.pairs:
-        pairs = [[old, new, to_number(time)] for old, new, time in stage.changeover.pairs]
-        changeover = present(default=changeover, pairs=pairs)
-    count = len(stage.machines)
+def _changeover_to_json(changeover: Changeover) -> object:
+    if changeover == Changeover(changeover.default):
+        return to_number(changeover.default)
     return present(
-        name=stage.name,
-        machines=count if stage.machines == _numbered(stage.name, count) else list(stage.machines),
-        changeover=changeover,
-        transfer=to_number(stage.transfer) or None,
-        resumable=stage.resumable or None,
+        default=to_number(changeover.default) or None,
+        pairs=[[old, new, to_number(time)] for old, new, time in changeover.pairs] or None,
+        ahead=changeover.ahead or None,
+        needs=list(changeover.needs) or None,
     )
 
 
-def _closure(value: object, calendar: Calendar, where: str) -> Closure:
-    written = values.entry(value, file.Closure, where)
-    return Closure(
-        values.instant(written.start, calendar, f"{where}, from"),
-        values.instant(written.end, calendar, f"{where}, to", end_of_day=True),
-        None if written.machine is None else values.name(written.machine, f"{where}, machine"),
-        None if written.stage is None else values.name(written.stage, f"{where}, stage"),
+def _resource(value: object, where: str) -> Resource:
+    written = values.entry(value, file.Resource, where)
+    return Resource(
+        values.name(written.name, f"{where}, name"),
+        values.count(written.count, f"{where}, count"),
+        shifts_from_json(written.shifts, f"{where}, shifts"),
     )
 
 
-def _calendar(written: file.Scenario, where: str) -> Calendar:
-    start = None if written.start is None else values.moment(written.start, f"{where}, start")
-    if start and not 1000 <= start.year <= 9000:
-        raise InputError(f"{where}, start: the year is {start.year}, but must be from 1000 to 9000.")
-    return Calendar(
-        start,
-        values.choice(written.unit, SECONDS, "unit", where),
-        tuple(sorted({span for item in values.items(written.shifts, f"{where}, shifts") for span in _shift(*item)})),
-        tuple(values.day(*item) for item in values.items(written.holidays, f"{where}, holidays")),
-    )
+def _resource_to_json(resource: Resource) -> dict[str, Any]:
+    return present(name=resource.name, count=resource.count, shifts=shifts_to_json(resource.shifts) or None)
 
 
-def _shift(value: object, where: str) -> list[tuple[int, int]]:
-    written = values.entry(value, file.Shift, where)
-    start, end = _minute(written.start, f"{where}, from"), _minute(written.end, f"{where}, to")
-    length = (end - start) % _DAY or _DAY
-    days = set(_weekdays(written.days, f"{where}, days"))
-    if not days:
-        raise InputError(f'{where}, days: no day is named. Write "mon-fri" or ["sat", "sun"].')
-    return [(day * _DAY + start, day * _DAY + start + length) for day in days]
-
-
-def _minute(value: object, where: str) -> int:
-    if not isinstance(value, str) or not (match := _TIME_OF_DAY.fullmatch(value.strip())):
-        raise InputError(f'{where}: {values.quoted(value)} is not a time of day. Write "06:00" or "22:30".')
-    return int(match[1]) * 60 + int(match[2])
-
-
-def _weekdays(value: object, where: str) -> Iterator[int]:
-    """Days and ranges of days, in a list or with commas between. A range may run over the weekend: "sun-thu"."""
-    for text, place in [(value, where)] if isinstance(value, str) else values.items(value, where):
-        for part in values.name(text, place).replace("–", "-").split(","):
-            begins, dash, ends = part.partition("-")
-            first, last = _weekday(begins, place), _weekday(ends if dash else begins, place)
-            yield from ((first + ahead) % 7 for ahead in range((last - first) % 7 + 1))
-
-
-def _weekday(text: str, where: str) -> int:
-    typed = text.strip().lower()
-    for index, day in enumerate(_DAYS):
-        if len(typed) >= 2 and day.startswith(typed):
-            return index
-    advice = suggestion(typed, (day[:3] for day in _DAYS))
-    raise InputError(f"{where}: {values.quoted(text)} is not a day of the week. {advice}")
-
-
-def _shifts_to_json(calendar: Calendar) -> list[dict[str, Any]]:
-    """Days with the same hours share an entry. A span longer than a day is cut into days."""
-    days: dict[tuple[str, str], list[str]] = {}
-    for begins, ends in calendar.shifts:
-        for start in range(begins, ends, _DAY):
-            hours = _time_of_day(start), _time_of_day(min(ends, start + _DAY))
-            days.setdefault(hours, []).append(_DAYS[start // _DAY % 7][:3])
-    return [{"days": names, "from": start, "to": end} for (start, end), names in days.items()]
-
-
-def _time_of_day(minutes: int) -> str:
-    return f"{minutes // 60 % 24:02}:{minutes % 60:02}"
+def _closures(value: object, calendar: Calendar, where: str) -> tuple[Closure, ...]:
+    listed = values.items(value, where)
+    return tuple(closure_from_json(values.entry(item, file.Closure, place), calendar, place) for item, place in listed)

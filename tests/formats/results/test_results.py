@@ -20,6 +20,10 @@ HALF_PAST_NINE = Decimal("9.5")
 
 def test_a_result_as_json_has_exact_numbers_and_only_the_details_that_apply():
     assert result_to_json(RESULT) == {
+        "unit": "minute",
+        "overdue_waits": [],
+        "lapsed_pins": [],
+        "reports": [],
         "format": 1,
         "strategy": "fifo",
         "objective": "makespan",
