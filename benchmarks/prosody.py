@@ -21,7 +21,7 @@ import uvloop
 
 from flowshop.formats.scenario.scenario_json import scenario_from_json
 from flowshop.protocols.messages.envelope import VERSION, Envelope, encode
-from flowshop.protocols.messages.internal import Priority
+from flowshop.protocols.messages.planning import Priority
 from flowshop.protocols.roles.base import Role
 from flowshop.protocols.roles.job import JobRole
 from flowshop.protocols.state.entries import RunConfig

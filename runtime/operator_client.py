@@ -12,7 +12,7 @@ from msgspec import Raw
 
 from ..agents.xmpp.endpoint import Endpoint
 from ..formats.exact_json import dumps
-from ..protocols.messages.internal import Content, NotUnderstood
+from ..protocols.messages.content import Content, NotUnderstood
 from ..protocols.messages.operator import Accepted, AskPreview, Cost, Rejected, Reply, Submit
 from ..protocols.roles.operator import OperatorRole
 from ..shop.errors import InputError, Refused, RunError

@@ -8,7 +8,8 @@ from msgspec import Struct, field
 
 from ...shop.model import Shop
 from ..messages.addresses import kind_of
-from ..messages.internal import AgentSpec, Assign, Hosted, Step
+from ..messages.content import Step
+from ..messages.hosting import AgentSpec, Assign, Hosted
 from ..roles.base import Role, Tell
 
 Kind: TypeAlias = Literal["job", "machine"]

@@ -12,8 +12,7 @@ from ...shop.scenario import Scenario
 from ...shop.ticks import NEVER, Time
 from ..messages.addresses import SCENARIO_OPERATOR
 from ..messages.envelope import Message
-from ..messages.internal import Cue
-from ..messages.operator import Rejected
+from ..messages.operator import Cue, Rejected
 from ..roles.base import Role
 from ..state.admission import try_event
 from ..state.entries import Applied, Skipped

@@ -7,7 +7,9 @@ from ...shop.dispatch import operation_on
 from ...shop.events import Breakdown, Order, Update
 from ...shop.schedule import Downtime, JobOutcome, Operation
 from ...shop.situation import JobState, MachineState
-from ..messages.internal import AgentSpec, Amend, Call, Cause, Contender, Free, Notice, Released, Report, Step
+from ..messages.content import Step
+from ..messages.hosting import AgentSpec
+from ..messages.negotiation import Amend, Call, Cause, Contender, Free, Notice, Released, Report
 from ..roles.base import Role
 from ..state.blackboard import Blackboard
 from ..state.views import Exchange, Fact, Lost

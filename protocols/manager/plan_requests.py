@@ -7,7 +7,9 @@ from msgspec.structs import replace
 from ...shop.errors import RunError
 from ...shop.situation import Options
 from ..messages.addresses import STRATEGY
-from ..messages.internal import Heartbeat, Planned, PlanRequest, Step, Unplanned
+from ..messages.content import Step
+from ..messages.hosting import Heartbeat
+from ..messages.planning import Planned, PlanRequest, Unplanned
 from ..roles.base import Role, Tell
 from ..state.blackboard import Blackboard
 from ..state.entries import Adopted

@@ -10,8 +10,10 @@ from ...shop.schedule import Operation
 from ...shop.ticks import NEVER, Time
 from ..messages.addresses import MANAGER, SCENARIO_OPERATOR, STRATEGY
 from ..messages.envelope import Message
-from ..messages.internal import Heartbeat, Hosted, Planned, Report, Unplanned
+from ..messages.hosting import Heartbeat, Hosted
+from ..messages.negotiation import Report
 from ..messages.operator import Question, Submit
+from ..messages.planning import Planned, Unplanned
 from ..roles.base import TICK, Finish, Role, SetTimer, Tell
 from ..state.blackboard import Blackboard
 from ..state.entries import Adopted, Advanced, Entry, Paced, RunConfig, Slipped, Started

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Generator
 from typing import TypeAlias, TypeVar
 
-from ..messages.internal import Content, Report, Step
+from ..messages.content import Content, Step
+from ..messages.negotiation import Report
 from ..roles.base import Role
 from .agent_directory import AgentDirectory
 

@@ -8,9 +8,12 @@ import msgspec
 from msgspec import Meta, Struct
 
 from ...shop.ticks import Time
-from . import internal as m
+from . import hosting as h
+from . import negotiation as n
 from . import operator as o
+from . import planning as p
 from .addresses import kind_of
+from .content import Content, NotUnderstood
 
 VERSION = 1
 
@@ -31,24 +34,24 @@ class Envelope(Struct, Generic[C], frozen=True, omit_defaults=True, rename="keba
     epoch: int = 0
 
 
-Message = Envelope[m.Content]
+Message = Envelope[Content]
 
-ALLOWED: dict[tuple[str, str], tuple[type[m.Content], ...]] = {
+ALLOWED: dict[tuple[str, str], tuple[type[Content], ...]] = {
     ("operator", "manager"): (o.Submit, o.AskStatus, o.AskShop, o.AskResult, o.AskPreview),
-    ("manager", "operator"): (o.Accepted, o.Rejected, o.Cost, o.Reply, m.Cue),
-    ("manager", "strategy"): (m.PlanRequest, m.CancelPlan),
-    ("strategy", "manager"): (m.Planned, m.Unplanned, m.Heartbeat),
-    ("strategy", "job"): (m.Priority,),
-    ("manager", "job"): (m.Released, m.Amend),
-    ("manager", "machine"): (m.Free, m.Notice),
-    ("machine", "job"): (m.Cfp, m.Accept, m.Reject, m.Inform, m.Failure),
-    ("job", "machine"): (m.Request, m.Decline),
-    ("job", "manager"): (m.Report,),
-    ("machine", "manager"): (m.Report,),
-    ("manager", "job-host"): (m.Assign,),
-    ("manager", "machine-host"): (m.Assign,),
-    ("job-host", "manager"): (m.Heartbeat, m.Hosted),
-    ("machine-host", "manager"): (m.Heartbeat, m.Hosted),
+    ("manager", "operator"): (o.Accepted, o.Rejected, o.Cost, o.Reply, o.Cue),
+    ("manager", "strategy"): (p.PlanRequest, p.CancelPlan),
+    ("strategy", "manager"): (p.Planned, p.Unplanned, h.Heartbeat),
+    ("strategy", "job"): (p.Priority,),
+    ("manager", "job"): (n.Released, n.Amend),
+    ("manager", "machine"): (n.Free, n.Notice),
+    ("machine", "job"): (n.Cfp, n.Accept, n.Reject, n.Inform, n.Failure),
+    ("job", "machine"): (n.Request, n.Decline),
+    ("job", "manager"): (n.Report,),
+    ("machine", "manager"): (n.Report,),
+    ("manager", "job-host"): (h.Assign,),
+    ("manager", "machine-host"): (h.Assign,),
+    ("job-host", "manager"): (h.Heartbeat, h.Hosted),
+    ("machine-host", "manager"): (h.Heartbeat, h.Hosted),
 }
 """By the kinds of the authenticated sender and of the receiver. Anyone may answer not-understood."""
 
@@ -78,12 +81,12 @@ def encode(message: Message) -> str:
     return _encoder.encode(message).decode()
 
 
-def _allowed(sender: str, receiver: str) -> tuple[type[m.Content], ...]:
-    return (*ALLOWED.get((sender, receiver), ()), m.NotUnderstood)
+def _allowed(sender: str, receiver: str) -> tuple[type[Content], ...]:
+    return (*ALLOWED.get((sender, receiver), ()), NotUnderstood)
 
 
 @cache
-def _decoder(allowed: tuple[type[m.Content], ...]) -> msgspec.json.Decoder[Message]:
+def _decoder(allowed: tuple[type[Content], ...]) -> msgspec.json.Decoder[Message]:
     envelope: Any = Envelope
     return msgspec.json.Decoder(envelope[reduce(or_, allowed)])
 
@@ -100,7 +103,7 @@ def decode(body: str, sender: str, receiver: str) -> Message:
     return message
 
 
-def _diagnose(body: str, sender: str, allowed: tuple[type[m.Content], ...], cause: str) -> Unreadable:
+def _diagnose(body: str, sender: str, allowed: tuple[type[Content], ...], cause: str) -> Unreadable:
     try:
         outline = msgspec.json.decode(body, type=_Outline)
     except (ValueError, RecursionError):

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from msgspec import Raw
 
-from .internal import Content
+from .content import Content
 
 NOTHING = Raw(b"null")
 
@@ -71,3 +71,9 @@ class AskPreview(Question, frozen=True, tag="preview"):
 class Reply(Content, frozen=True, tag="answer"):
     protocol = "fipa-query"
     value: Raw
+
+
+class Cue(Content, frozen=True):
+    """Not public. Manager to the operator that plays the scenario: the time of this event has come."""
+
+    number: int

@@ -3,9 +3,12 @@
 from ...shop.errors import some_of
 from ...shop.model import Shop
 from ...shop.schedule import Operation
-from . import internal as m
+from . import hosting as h
+from . import negotiation as n
 from . import operator as o
+from . import planning as p
 from .addresses import kind_of
+from .content import Content, NotUnderstood
 from .envelope import Message
 
 
@@ -18,7 +21,7 @@ class Tracer:
 
     def line(self, sender: str, receiver: str, message: Message) -> str:
         content = message.content
-        for recruit in content.start if isinstance(content, m.Assign) else ():
+        for recruit in content.start if isinstance(content, h.Assign) else ():
             self._names[recruit.address] = (
                 recruit.job.id if recruit.job else recruit.machine.name if recruit.machine else ""
             )
@@ -33,38 +36,38 @@ class Tracer:
         show = self._shop.calendar.show
         return f"{operation.job} on {operation.machine}, {show(operation.start)} to {show(operation.end)}"
 
-    def _gist(self, content: m.Content) -> str:
+    def _gist(self, content: Content) -> str:
         match content:
-            case m.Released(call) | m.Cfp(call):
+            case n.Released(call) | n.Cfp(call):
                 return f"at {self._shop.stages[call.stage].name}, idle: {some_of([it.name for _, it in call.machines])}"
-            case m.Free(waiting=waiting):
+            case n.Free(waiting=waiting):
                 return f"{self._name(waiting)} is waiting"
-            case m.Request(call, job):
+            case n.Request(call, job):
                 rank = next(each.rank for each in call.contenders if self._name(each.address) == job.id)
                 return f"for {self._shop.stages[call.stage].name}, rank {rank + 1}"
-            case m.Accept(operation=operation) | m.Report(operation=Operation() as operation):
+            case n.Accept(operation=operation) | n.Report(operation=Operation() as operation):
                 return self._span(operation)
-            case m.Reject():
+            case n.Reject():
                 return "taken by a higher priority"
-            case m.Notice(cause=cause):
+            case n.Notice(cause=cause):
                 return cause
-            case m.Inform(outcome=outcome, operation=operation):
+            case n.Inform(outcome=outcome, operation=operation):
                 return f"{self._shop.stages[operation.stage].name} {outcome}"
-            case m.Failure(operation=operation):
+            case n.Failure(operation=operation):
                 return f"lost: {self._span(operation)}"
-            case m.PlanRequest(strategy=strategy, situation=situation):
+            case p.PlanRequest(strategy=strategy, situation=situation):
                 return f"{strategy} for {len(situation.jobs)} jobs"
-            case m.Planned(plan=plan):
+            case p.Planned(plan=plan):
                 return f"{some_of(plan.priorities.sequence, 8)}; ends at {self._shop.calendar.show(plan.makespan)}"
-            case m.Priority(ranks=ranks):
+            case p.Priority(ranks=ranks):
                 return f"rank {', '.join(str(rank + 1) for rank in (ranks if len(set(ranks)) > 1 else ranks[:1]))}"
-            case m.Assign(start=start, stop=stop):
+            case h.Assign(start=start, stop=stop):
                 groups = {"start": [each.address for each in start], "stop": stop}
                 return "; ".join(
                     f"{verb} {some_of([self._name(a) for a in group])}" for verb, group in groups.items() if group
                 )
             case o.Submit(event):
                 return bytes(event).decode()[:100]
-            case o.Accepted(text) | o.Rejected(text) | m.Unplanned(text=text) | m.NotUnderstood(text):
+            case o.Accepted(text) | o.Rejected(text) | p.Unplanned(text=text) | NotUnderstood(text):
                 return text
         return ""

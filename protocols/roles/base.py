@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 from msgspec import Struct
 
 from ...shop.ticks import Time
+from ..messages.content import Content, NotUnderstood
 from ..messages.envelope import VERSION, Envelope, Message, Unreadable, decode
-from ..messages.internal import Content, NotUnderstood
 from ..state.history import Batch
 
 TICK = 0.5

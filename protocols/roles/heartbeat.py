@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..messages.addresses import MANAGER
-from ..messages.internal import Heartbeat, Thinking
+from ..messages.hosting import Heartbeat, Thinking
 from .base import TICK, Role, SetTimer
 
 

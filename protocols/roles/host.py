@@ -5,8 +5,9 @@ from functools import partial
 
 from ...shop.model import Shop
 from ..messages.addresses import MANAGER
+from ..messages.content import Step
 from ..messages.envelope import Message
-from ..messages.internal import AgentSpec, Assign, Hosted, Step
+from ..messages.hosting import AgentSpec, Assign, Hosted
 from .base import Role, StartAgents, StopAgent
 from .heartbeat import HeartbeatRole
 from .job import JobRole

@@ -8,7 +8,7 @@ from ...shop.model import Job, Shop
 from ...shop.schedule import Operation
 from ..messages.addresses import MANAGER
 from ..messages.envelope import Message
-from ..messages.internal import (
+from ..messages.negotiation import (
     Accept,
     Amend,
     Call,
@@ -17,12 +17,12 @@ from ..messages.internal import (
     Decline,
     Failure,
     Inform,
-    Priority,
     Reject,
     Released,
     Report,
     Request,
 )
+from ..messages.planning import Priority
 from . import state_charts as charts
 from .negotiator import Negotiator
 

@@ -11,7 +11,7 @@ from ...shop.schedule import Operation
 from ...shop.situation import MachineState
 from ..messages.addresses import MANAGER
 from ..messages.envelope import Message
-from ..messages.internal import Accept, Call, Cfp, Decline, Failure, Free, Inform, Notice, Reject, Report, Request
+from ..messages.negotiation import Accept, Call, Cfp, Decline, Failure, Free, Inform, Notice, Reject, Report, Request
 from . import state_charts as charts
 from .negotiator import Negotiator
 

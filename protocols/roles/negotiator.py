@@ -1,8 +1,8 @@
 """What job and machine agents share: a state chart, and keeping up with the manager's steps."""
 
 from ...shop.model import Shop
+from ..messages.content import Step
 from ..messages.envelope import Message
-from ..messages.internal import Step
 from .base import Role
 from .state_charts import Chart
 

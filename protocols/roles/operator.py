@@ -9,9 +9,9 @@ from ...formats.scenario.scenario_json import event_to_json
 from ...shop.events import playing_order
 from ...shop.scenario import Scenario
 from ..messages.addresses import MANAGER, SCENARIO_OPERATOR
+from ..messages.content import Content
 from ..messages.envelope import Message
-from ..messages.internal import Content, Cue
-from ..messages.operator import Accepted, Cost, Submit
+from ..messages.operator import Accepted, Cost, Cue, Submit
 from .base import TICK, Role, SetTimer
 
 

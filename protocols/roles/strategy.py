@@ -7,8 +7,10 @@ from ...scheduling.compiling import is_compiling
 from ...shop.errors import FlowshopError, RunError
 from ...shop.situation import Plan
 from ..messages.addresses import MANAGER, STRATEGY
+from ..messages.content import Step
 from ..messages.envelope import Message
-from ..messages.internal import CancelPlan, Planned, PlanRequest, Priority, Step, Thinking, Unplanned
+from ..messages.hosting import Thinking
+from ..messages.planning import CancelPlan, Planned, PlanRequest, Priority, Unplanned
 from .base import Compute, Progress, Tell
 from .heartbeat import HeartbeatRole
 

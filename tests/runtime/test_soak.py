@@ -17,7 +17,7 @@ import pytest
 from flowshop import api
 from flowshop.formats.loading import model_of
 from flowshop.protocols.messages.envelope import encode
-from flowshop.protocols.messages.internal import Planned, PlanRequest, Priority
+from flowshop.protocols.messages.planning import Planned, PlanRequest, Priority
 from flowshop.protocols.roles.startup import Observer
 from flowshop.protocols.state.entries import RunConfig
 from flowshop.runtime.operator_client import connect_operator
