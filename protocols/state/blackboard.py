@@ -1,30 +1,31 @@
 """The blackboard: the state of every unfinished job and every machine. Agents can be made anew from it."""
 
+from collections.abc import Callable, Iterable, Sequence
+
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from ...shop.dispatch import released
+from ...shop.dispatch import changeover_end, on_machine_from, released
 from ...shop.initial_situation import opening
-from ...shop.model import Shop
-from ...shop.schedule import Downtime, JobOutcome, Operation, Replan
+from ...shop.model import Pins, Shop
+from ...shop.schedule import Downtime, JobOutcome, LapsedPin, Operation, Replan
 from ...shop.situation import JobState, MachineState, Plan, Situation
 from ...shop.ticks import NEVER, Time
 from .entries import Adopted, Paced, RunConfig
-from .views import Fact
-
-
-class Load(Struct, frozen=True):
-    """What a breakdown must know of a running operation: all its work, and the machine's family before it."""
-
-    work: Time
-    family_before: str | None
+from .loads import Load, cut_short, resumed
+from .pins import why_pin_lapses
+from .views import Fact, Lost
 
 
 class Blackboard(Struct):
     """A live shop stores this as its snapshot, so the fields are part of the journal's format.
 
     `jobs` stand in the current sequence. `causes` wait for a plan. `cued` counts the scenario's events that have
-    been played, and `notes` tell of the skipped ones. On the real clock, only the floor ends an operation.
+    been played, and `notes` tell of the skipped ones and of lapsed pins. On the real clock, only the floor ends an
+    operation. `pins` are the open ones. `refusals[job][machine]` is when a policy last kept a waiting job from a
+    machine. `own_agents` are the machines that users' own agents have taken over.
+
+    Methods that return facts give what the history must add.
     """
 
     shop: Shop
@@ -44,11 +45,15 @@ class Blackboard(Struct):
     notes: tuple[str, ...] = ()
     expedited: int = 0
     pace: Paced = Paced()
+    pins: Pins = field(default_factory=dict)
+    lapsed_pins: tuple[LapsedPin, ...] = ()
+    refusals: dict[str, dict[str, Time]] = field(default_factory=dict)
+    own_agents: tuple[str, ...] = ()
 
     @classmethod
     def founded(cls, config: RunConfig) -> "Blackboard":
         start = opening(config.scenario.shop, config.scenario.jobs)
-        running = [(each.job.running, each.job.family) for each in start.jobs if each.job.running]
+        running = (each for each in start.machines if each.operation)
         return cls(
             start.shop,
             config.strategy,
@@ -56,8 +61,9 @@ class Blackboard(Struct):
             config.origin is not None,
             {each.job.id: each for each in start.jobs},
             {each.name: each for each in start.machines},
-            {work.machine: Load(work.remaining, family) for work, family in running},
+            {each.name: Load(_work(each.operations[0]), each.family) for each in running},
             len(config.scenario.jobs),
+            pins=dict(start.pins),
         )
 
     def copy(self) -> "Blackboard":
@@ -67,21 +73,34 @@ class Blackboard(Struct):
             machines=dict(self.machines),
             loads=dict(self.loads),
             down_since=dict(self.down_since),
+            pins=dict(self.pins),
+            refusals=dict(self.refusals),
         )
+
+    # What it shows
 
     @property
     def strategy_in_force(self) -> str:
         return self.initial_strategy or self.strategy
 
+    @property
+    def blocked(self) -> tuple[str, ...]:
+        """The jobs that wait for a repair; or all, if a policy has refused some and nothing is left to happen."""
+        is_still = self.next_change() == NEVER and not any(
+            job.operation.end < NEVER if job.operation else job.ready > self.now for job in self.jobs.values()
+        )
+        return tuple(self.jobs if self.refusals and is_still else filter(self.jobs.__contains__, self.plan.blocked))
+
     def situation(self) -> Situation:
         """On the real clock, an overdue operation is taken to end now."""
-        jobs, machines = dict(self.jobs), dict(self.machines)
-        for machine in self.machines.values():
-            if machine.operation and machine.operation.end < self.now:
-                overdue = replace(machine.operation, end=self.now)
-                machines[machine.name] = replace(machine, operation=overdue)
-                jobs[overdue.job] = replace(jobs[overdue.job], operation=overdue)
-        return Situation(self.shop, self.now, tuple(jobs.values()), tuple(machines.values()), self.finished, self.plan)
+        board = self
+        overdue = [each.name for each in self.machines.values() if each.operation and each.operation.end < self.now]
+        for name in overdue:
+            board = self.copy() if board is self else board
+            board.retime(name, lambda operation: replace(operation, end=self.now))
+        refusals = tuple((job, machine) for job, machines in self.refusals.items() for machine in machines)
+        jobs, machines = tuple(board.jobs.values()), tuple(board.machines.values())
+        return Situation(self.shop, self.now, jobs, machines, self.finished, self.plan, dict(self.pins), refusals)
 
     def open_downtimes(self) -> tuple[Downtime, ...]:
         return tuple(
@@ -89,10 +108,18 @@ class Blackboard(Struct):
         )
 
     def next_change(self) -> Time:
-        """When the next machine returns or, unless the floor says when, the next operation ends; or NEVER."""
-        returns = (self.machines[name].down_until or NEVER for name in self.down_since)
-        ends = (each.operation.end for each in self.machines.values() if each.operation and not self.is_real)
-        return min(min(returns, default=NEVER), min(ends, default=NEVER))
+        """When next a machine returns, a changeover frees something, or (unless the floor says when) work ends."""
+        soonest = min((self.machines[name].down_until or NEVER for name in self.down_since), default=NEVER)
+        for machine in self.machines.values():
+            if machine.operation and not self.is_real:
+                soonest = min(soonest, machine.operation.end)
+            if (operation := machine.operation or machine.preparing) and operation.changeover:
+                rule = self.shop.changeover_of(machine.name)
+                if (rule.ahead or rule.needs) and (end := changeover_end(operation)) > self.now:
+                    soonest = min(soonest, end)
+        return soonest
+
+    # The clock, and plans
 
     def advance(self, at: Time) -> list[Fact]:
         """Move the clock. In simulated time it never passes anything that is due."""
@@ -102,35 +129,10 @@ class Blackboard(Struct):
             if machine.down_until is not None and machine.down_until <= at:
                 facts.append(self.bring_back(machine.name, machine.down_until))
             elif machine.operation and machine.operation.end <= at and not self.is_real:
-                facts += self.finish(machine.operation)
+                facts += self.finish(machine.name, machine.operation.end)
+            elif machine.operation and machine.operation.changeover:
+                facts += self._arrive(machine.operations)
         return facts
-
-    def start(self, operation: Operation) -> None:
-        job, machine = self.jobs[operation.job], self.machines[operation.machine]
-        self.loads[machine.name] = Load(operation.worked_until(operation.end), machine.family)
-        family = machine.family if job.job.family is None else job.job.family
-        self.machines[machine.name] = replace(machine, operation=operation, family=family)
-        started = operation.start if job.started is None else job.started
-        self.jobs[operation.job] = replace(job, operation=operation, started=started)
-
-    def finish(self, operation: Operation) -> list[Fact]:
-        del self.loads[operation.machine]
-        self.machines[operation.machine] = replace(
-            self.machines[operation.machine], operation=None, release=operation.end
-        )
-        self.finished = max(self.finished, operation.end)
-        job = replace(self.jobs[operation.job], operation=None, left=(operation.stage, operation.end))
-        return [operation, *self.release(job)]
-
-    def release(self, job: JobState) -> list[Fact]:
-        """Put a job that holds no machine before its next stage, or let it leave."""
-        stage, ready = released(self.shop, job)
-        if stage < len(self.shop.stages) and not job.cancelled:
-            self.jobs[job.job.id] = replace(job, stage=stage, ready=ready)
-            return []
-        self.jobs.pop(job.job.id, None)
-        finish = job.left[1] if job.left and not job.cancelled else None
-        return [JobOutcome(job.job, job.arrived, finish, job.cancelled)]
 
     def bring_back(self, machine: str, at: Time) -> Downtime:
         self.machines[machine] = replace(self.machines[machine], down_until=None, release=at)
@@ -141,13 +143,187 @@ class Blackboard(Struct):
         self.plan, self.causes = plan, self.causes[entry.covers :]
         self.jobs = {job: self.jobs[job] for job in plan.priorities.sequence if job in self.jobs} | self.jobs
         if self.causes:
-            self.unpin()
+            self.drop_named_machines()
         return [
             Replan(
                 self.now, causes, entry.strategy, plan.makespan, plan.seconds, plan.moved, plan.optimal, plan.operations
             )
         ]
 
-    def unpin(self) -> None:
-        """No machine may wait for a job on the word of a plan that events have overtaken."""
-        self.plan = replace(self.plan, priorities=replace(self.plan.priorities, machines={}))
+    def overtake_plan(self) -> list[Fact]:
+        """After an event, no machine may wait or change over on the word of the old plan, or of a dead pin."""
+        self.drop_named_machines()
+        for machine, jobs in list(self.pins.items()):
+            for job in jobs:
+                if reason := why_pin_lapses(self.shop, self.machines, self.jobs.get(job), machine):
+                    self.lapse_pin(machine, job, reason)
+        return [fact for each in list(self.machines.values()) if each.preparing for fact in self.unprepare(each.name)]
+
+    def drop_named_machines(self) -> None:
+        """The earliest starts go with them. One of NEVER stays: it keeps a blocked job from beginning."""
+        priorities = self.plan.priorities
+        if priorities.machines or priorities.starts:
+            blocked = {job: starts for job, starts in priorities.starts.items() if NEVER in starts}
+            kept = {job: tuple(NEVER if each == NEVER else None for each in starts) for job, starts in blocked.items()}
+            self.plan = replace(self.plan, priorities=replace(priorities, machines={}, starts=kept))
+
+    # Operations
+
+    def prepare(self, operation: Operation) -> None:
+        """The machine begins the operation's changeover, ahead of the job."""
+        self._load(operation)
+        self.machines[operation.machine] = replace(self.machines[operation.machine], preparing=operation)
+
+    def unprepare(self, machine: str) -> list[Fact]:
+        """The job has not come, so all that was done is a changeover, or part of one."""
+        operation = self.machines[machine].preparing
+        assert operation is not None
+        lost = cut_short(operation, min(self.now, changeover_end(operation)))
+        self._unload(machine, self.now, is_changed_over=lost.changeover == operation.changeover)
+        return [Lost(lost)] if lost.end > lost.start else []
+
+    def start(self, operations: Sequence[Operation]) -> list[Fact]:
+        """Those on one machine are a batch."""
+        for operation in operations:
+            if self.machines[operation.machine].operation is None:
+                self._load(operation)
+            job, machine = self.jobs[operation.job], self.machines[operation.machine]
+            self._put_on(machine, [*machine.operations, operation])
+            started = operation.start if job.started is None else job.started
+            self.jobs[operation.job] = replace(job, operation=operation, started=started)
+            self.refusals.pop(operation.job, None)
+            self._close_pin(operation.machine, operation.job)
+        return self._arrive(operations)
+
+    def finish(self, machine: str, at: Time) -> list[Fact]:
+        """All that runs on the machine ends. Each job holds the machine until `release` lets it go."""
+        operations = [each if each.end == at else cut_short(each, at) for each in self.machines[machine].operations]
+        self._unload(machine, at, is_changed_over=True)
+        self.machines[machine] = replace(self.machines[machine], held_by=tuple(each.job for each in operations))
+        self.finished = max(self.finished, at)
+        facts: list[Fact] = []
+        for operation in operations:
+            facts += self._stop_waiting(operation.job, at)
+            job = replace(self.jobs[operation.job], operation=None, left=(operation.stage, at), holding=operation)
+            facts += self.release(job, at)
+        return facts
+
+    def interrupt(self, job: str, at: Time) -> list[Fact]:
+        """The job's running operation is lost, if it has one. It waits without a machine, and without a place."""
+        facts, operation = self._stop_waiting(job, at), self.jobs[job].operation
+        if operation:
+            lost = cut_short(operation, at)
+            self._take_off(operation, at, is_changed_over=lost.changeover == operation.changeover)
+            facts.append(Lost(lost))
+        return facts + self.release(self.jobs[job])
+
+    def put_back(self, job: str) -> list[Fact]:
+        """The job's running operation never began. It waits again, and nothing is lost."""
+        operation = self.jobs[job].operation
+        assert operation is not None
+        self._take_off(operation, self.machines[operation.machine].release, is_changed_over=False)
+        return self.release(self.jobs[job])
+
+    def remove(self, job: str) -> list[Fact]:
+        """The job leaves the shop at once."""
+        self.jobs[job] = replace(self.jobs[job], cancelled=True)
+        return self.interrupt(job, self.now)
+
+    def retime(self, machine: str, change: Callable[[Operation], Operation]) -> None:
+        """Change the times of all that runs on the machine."""
+        operations = [change(each) for each in self.machines[machine].operations]
+        self._put_on(self.machines[machine], operations)
+        for operation in operations:
+            self.jobs[operation.job] = replace(self.jobs[operation.job], operation=operation)
+
+    def resume(self, machine: str, back: Time) -> None:
+        """At a resumable stage: the rest of the machine's work goes on from `back`, whatever was expected before."""
+        jobs = [self.jobs[each.job].job for each in self.machines[machine].operations]
+        hours = self.shop.working_hours(machine, self.shop.needs_of(jobs, self.shop.stage_of[machine]))
+        self.retime(machine, lambda each: resumed(each, self.loads[machine].work, hours, self.now, back))
+
+    def _load(self, operation: Operation) -> None:
+        machine, family = self.machines[operation.machine], self.jobs[operation.job].job.family
+        before = self.loads[machine.name].family_before if machine.preparing else machine.family
+        self.loads[machine.name] = Load(_work(operation), before)
+        family = machine.family if family is None else family
+        self.machines[machine.name] = replace(machine, family=family, preparing=None)
+
+    def _unload(self, name: str, release: Time, is_changed_over: bool) -> None:
+        machine, load = self.machines[name], self.loads.pop(name)
+        family = machine.family if is_changed_over else load.family_before
+        self.machines[name] = replace(machine, operation=None, batch=(), preparing=None, family=family, release=release)
+
+    def _put_on(self, machine: MachineState, operations: Sequence[Operation]) -> None:
+        self.machines[machine.name] = replace(machine, operation=next(iter(operations), None), batch=(*operations[1:],))
+
+    def _take_off(self, operation: Operation, release: Time, is_changed_over: bool) -> None:
+        machine, job = self.machines[operation.machine], self.jobs[operation.job]
+        if others := [each for each in machine.operations if each.job != operation.job]:
+            self._put_on(machine, others)
+        else:
+            self._unload(machine.name, release, is_changed_over)
+        was_first = operation.stage == job.job.next_stage(0) and job.left is None
+        self.jobs[operation.job] = replace(job, operation=None, started=None if was_first else job.started)
+
+    # Between operations
+
+    def release(self, job: JobState, at: Time | None = None) -> list[Fact]:
+        """Put a job that has no running operation before its next stage, or let it leave the shop.
+
+        It goes on holding its last machine only in front of a limited buffer. Else it leaves that `at`, or now.
+        """
+        id, (stage, ready) = job.job.id, released(self.shop, job)
+        stays = stage < len(self.shop.stages) and not job.cancelled
+        self.jobs[id] = replace(job, stage=stage, ready=ready, buffered=job.buffered and stage == job.stage)
+        may_hold = stays and self.shop.stages[stage].buffer is not None
+        facts = [] if may_hold else self._stop_waiting(id, self.now if at is None else at)
+        if stays:
+            return facts
+        del self.jobs[id]
+        self.refusals.pop(id, None)
+        finish = job.left[1] if job.left and not job.cancelled else None
+        return [*facts, JobOutcome(job.job, job.arrived, finish, job.cancelled)]
+
+    def enter_buffer(self, job: str) -> list[Fact]:
+        facts = self._stop_waiting(job, self.now)
+        self.jobs[job] = replace(self.jobs[job], buffered=True)
+        return facts
+
+    def _arrive(self, operations: Iterable[Operation]) -> list[Fact]:
+        arrived = [each for each in operations if not each.changeover or on_machine_from(self.shop, each) <= self.now]
+        return [fact for each in arrived for fact in self._stop_waiting(each.job, self.now)]
+
+    def _stop_waiting(self, id: str, at: Time) -> list[Fact]:
+        """The job gives up its place in a buffer, or the machine that it holds. Only then is its operation a fact."""
+        job = self.jobs[id]
+        if job.holding or job.buffered:
+            self.jobs[id] = replace(job, holding=None, buffered=False)
+        if (held := job.holding) is None:
+            return []
+        machine = self.machines[held.machine]
+        others = tuple(each for each in machine.held_by if each != id)
+        self.machines[machine.name] = replace(machine, held_by=others, release=max(at, held.end))
+        return [replace(held, leaves=at) if at > held.end else held]
+
+    # Pins and refusals
+
+    def refuse(self, job: str, machine: str) -> None:
+        self.refusals[job] = self.refusals.get(job, {}) | {machine: self.now}
+        if job in self.pins.get(machine, ()):
+            self.lapse_pin(machine, job, "a policy refused it")
+
+    def lapse_pin(self, machine: str, job: str, reason: str) -> None:
+        self._close_pin(machine, job)
+        self.lapsed_pins += (LapsedPin(machine, job, self.now),)
+        self.notes += (f"The pin of {job} to {machine} lapsed at {self.shop.calendar.show(self.now)}: {reason}.",)
+
+    def _close_pin(self, machine: str, job: str) -> None:
+        if rest := tuple(each for each in self.pins.get(machine, ()) if each != job):
+            self.pins[machine] = rest
+        else:
+            self.pins.pop(machine, None)
+
+
+def _work(operation: Operation) -> Time:
+    return operation.worked_until(operation.end)

@@ -15,7 +15,10 @@ from ...shop.ticks import UNIT, Time
 
 
 class RunConfig(Struct, frozen=True, omit_defaults=True):
-    """What a shop is founded with. `origin` is the wall time of instant 0 for a shop on the real clock."""
+    """What a shop is founded with. `origin` is the wall time of instant 0 for a shop on the real clock.
+
+    The policies are the names of installed ones, by machine and by job.
+    """
 
     scenario: Scenario
     strategy: str
@@ -23,6 +26,8 @@ class RunConfig(Struct, frozen=True, omit_defaults=True):
     options: Options = Options()
     origin: float | None = None
     slip: Time = 5 * UNIT
+    machine_policies: dict[str, str] = {}
+    job_policies: dict[str, str] = {}
 
 
 class _Entry(Struct, frozen=True, omit_defaults=True, tag_field="entry", tag=str.lower):
@@ -62,6 +67,50 @@ class Started(_Entry, frozen=True):
     operations: tuple[Operation, ...]
 
 
+class Prepared(_Entry, frozen=True):
+    """A machine has begun this operation's changeover, ahead of its job."""
+
+    operation: Operation
+
+
+class Unprepared(_Entry, frozen=True):
+    """A machine has changed over for a job that has not come."""
+
+    machine: str
+
+
+class Buffered(_Entry, frozen=True):
+    """These jobs have left the machines that they held, for places in a buffer."""
+
+    jobs: tuple[str, ...]
+
+
+class Refusals(_Entry, frozen=True):
+    """A policy has kept each of these (job, machine) pairs apart."""
+
+    pairs: tuple[tuple[str, str], ...]
+
+
+class Relaxed(_Entry, frozen=True):
+    """The shop had stalled, so this machine's first pin lapses; or, with no machine, the plan's named machines do."""
+
+    machine: str | None = None
+
+
+class HandedOver(_Entry, frozen=True):
+    """A user's own agent has taken the machine over, or has given it back."""
+
+    machine: str
+    is_own: bool
+
+
+class Forecast(_Entry, frozen=True):
+    """The plan in force, timed again because a machine takes another time than it expected."""
+
+    operations: tuple[Operation, ...]
+    makespan: Time
+
+
 class Paced(_Entry, frozen=True):
     """The paced clock: its speed, and how far it had got."""
 
@@ -70,4 +119,5 @@ class Paced(_Entry, frozen=True):
     reading: Time = 0
 
 
-Entry: TypeAlias = Advanced | Applied | Skipped | Slipped | Adopted | Started | Paced
+Negotiated: TypeAlias = Started | Prepared | Unprepared | Buffered | Refusals | Relaxed | HandedOver | Forecast
+Entry: TypeAlias = Advanced | Applied | Skipped | Slipped | Adopted | Paced | Negotiated

@@ -5,14 +5,12 @@ from msgspec.structs import replace
 from ...shop.dispatch import first_open_stage
 from ...shop.errors import Refused, some_of, suggestion
 from ...shop.events import Breakdown, Cancel, Done, Event, Expedite, Order, Repair, Strategy, Update
-from ...shop.hours import merged
 from ...shop.initial_situation import arrival
 from ...shop.model import Shop
-from ...shop.schedule import Operation
 from ...shop.situation import JobState
 from ...shop.ticks import NEVER, Time
 from .blackboard import Blackboard
-from .views import Fact, Lost
+from .views import Fact
 
 
 def disrupt(board: Blackboard, event: Event) -> tuple[str, list[Fact]]:
@@ -38,8 +36,7 @@ def disrupt(board: Blackboard, event: Event) -> tuple[str, list[Fact]]:
     if board.now > 0 or isinstance(event, Strategy):
         board.initial_strategy = None
     board.causes += (event.type,)
-    board.unpin()
-    return text, facts
+    return text, facts + board.overtake_plan()
 
 
 def down_words(shop: Shop, machine: str, until: Time) -> str:
@@ -54,38 +51,14 @@ def _breakdown(board: Blackboard, event: Breakdown, facts: list[Fact]) -> str:
     text = f"{down_words(board.shop, machine.name, until)}."
     if operation := machine.operation:
         if board.shop.stages[operation.stage].resumable:
-            _pause(board, operation, until)
+            board.resume(machine.name, until)
             text += f" {operation.job} is paused."
         else:
             text += f" {operation.job} {'is dropped' if board.jobs[operation.job].cancelled else 'starts over'}."
-            _lose(board, operation, facts)
+            facts += [fact for each in machine.operations for fact in board.interrupt(each.job, board.now)]
     if until == board.now:
         facts.append(board.bring_back(machine.name, until))
     return text
-
-
-def _cut_short(operation: Operation, at: Time) -> Operation:
-    pauses = tuple((start, min(end, at)) for start, end in operation.pauses if start < at)
-    return replace(operation, end=at, changeover=min(operation.changeover, operation.worked_until(at)), pauses=pauses)
-
-
-def _lose(board: Blackboard, operation: Operation, facts: list[Fact]) -> None:
-    lost, load = _cut_short(operation, board.now), board.loads.pop(operation.machine)
-    machine, job = board.machines[operation.machine], board.jobs[operation.job]
-    family = machine.family if lost.changeover == operation.changeover else load.family_before
-    board.machines[machine.name] = replace(machine, operation=None, family=family)
-    was_first = operation.stage == job.job.next_stage(0) and job.left is None
-    facts += [Lost(lost), *board.release(replace(job, operation=None, started=None if was_first else job.started))]
-
-
-def _pause(board: Blackboard, operation: Operation, until: Time) -> None:
-    """Let the rest of the work go on from `until`, whatever was expected before."""
-    left = max(0, board.loads[operation.machine].work - operation.worked_until(board.now))
-    end, later = board.shop.hours[operation.machine].work_from(until, left)
-    pauses = merged([*_cut_short(operation, board.now).pauses, (board.now, until), *later])
-    paused = replace(operation, end=end, pauses=tuple(pauses))
-    board.machines[paused.machine] = replace(board.machines[paused.machine], operation=paused)
-    board.jobs[paused.job] = replace(board.jobs[paused.job], operation=paused)
 
 
 def _repair(board: Blackboard, event: Repair, facts: list[Fact]) -> str:
@@ -95,7 +68,7 @@ def _repair(board: Blackboard, event: Repair, facts: list[Fact]) -> str:
     facts.append(board.bring_back(machine.name, board.now))
     if machine.operation is None:
         return f"{machine.name} is back."
-    _pause(board, machine.operation, board.now)
+    board.resume(machine.name, board.now)
     return f"{machine.name} is back. {machine.operation.job} goes on."
 
 
@@ -152,5 +125,5 @@ def _done(board: Blackboard, event: Done, facts: list[Fact]) -> str:
         raise Refused(f"{machine.name} is down. Send a repair first.")
     if machine.operation is None:
         raise Refused(f"{machine.name} has no operation.")
-    facts += board.finish(_cut_short(machine.operation, board.now))
+    facts += board.finish(machine.name, board.now)
     return f"{machine.name} has finished {machine.operation.job}."

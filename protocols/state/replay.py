@@ -1,7 +1,25 @@
 """How a recorded entry changes the blackboard, the first time and whenever it is replayed."""
 
+from msgspec.structs import replace
+
 from .blackboard import Blackboard
-from .entries import Adopted, Advanced, Applied, Entry, Paced, Skipped, Slipped, Started
+from .entries import (
+    Adopted,
+    Advanced,
+    Applied,
+    Buffered,
+    Entry,
+    Forecast,
+    HandedOver,
+    Paced,
+    Prepared,
+    Refusals,
+    Relaxed,
+    Skipped,
+    Slipped,
+    Started,
+    Unprepared,
+)
 from .event_effects import disrupt
 from .views import Fact
 
@@ -21,8 +39,24 @@ def apply(board: Blackboard, entry: Entry) -> list[Fact]:
         case Slipped():
             board.causes += ("slip",)
         case Started(operations):
-            for operation in operations:
-                board.start(operation)
+            return board.start(operations)
+        case Prepared(operation):
+            board.prepare(operation)
+        case Unprepared(machine):
+            return board.unprepare(machine)
+        case Buffered(jobs):
+            return [fact for job in jobs for fact in board.enter_buffer(job)]
+        case Refusals(pairs):
+            for job, machine in pairs:
+                board.refuse(job, machine)
+        case Relaxed(machine=str(machine)):
+            board.lapse_pin(machine, board.pins[machine][0], "nothing else could go on")
+        case Relaxed():
+            board.drop_named_machines()
+        case HandedOver(machine, is_own):
+            board.own_agents = tuple(each for each in board.own_agents if each != machine) + (machine,) * is_own
+        case Forecast(operations, makespan):
+            board.plan = replace(board.plan, operations=operations, makespan=makespan)
         case Paced():
             board.pace = entry
     return []

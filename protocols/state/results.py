@@ -49,7 +49,8 @@ def result_of(config: RunConfig, board: Blackboard, facts: list[Fact], messages:
         downtimes=(*_of(Downtime, facts), *board.open_downtimes()),
         events=events_of(facts),
         replans=tuple(_of(Replan, facts)),
-        blocked=tuple(job for job in board.plan.blocked if job in board.jobs),
+        blocked=board.blocked,
+        lapsed_pins=board.lapsed_pins,
         notes=board.notes,
     )
 
