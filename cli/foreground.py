@@ -1,7 +1,6 @@
 """Work that goes on until Ctrl-C or SIGTERM, either of which is its ordinary end."""
 
 import asyncio
-import signal
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack, suppress
 from typing import Any
@@ -12,14 +11,14 @@ from ..runtime.live_shop import LiveShop
 from ..runtime.serve import ServeConfig, open_shop
 from ..shop.errors import FlowshopError
 from ..system.event_loop import wait_for
+from ..system.processes import on_stop_signal
 from .printing import note, say
 
 
 def until_stopped(work: Coroutine[Any, Any, None]) -> None:
     async def stoppable() -> None:
         task = asyncio.create_task(work)
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+        on_stop_signal(task.cancel)
         with suppress(asyncio.CancelledError):
             await task
 

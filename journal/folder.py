@@ -1,11 +1,9 @@
 """A state folder: the journal, the lock that keeps it to one shop, and where that shop can be reached."""
 
-import fcntl
-import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 
@@ -13,6 +11,7 @@ import msgspec
 
 from ..formats.files import write_file
 from ..shop.errors import InputError, RunError
+from ..system.files import locked, make_private_folder
 from .database import Journal
 
 
@@ -49,27 +48,28 @@ class StateFolder:
     @contextmanager
     def claimed(self) -> Iterator[None]:
         """Make the folder its owner's alone, and hold it. The system lets go of it however the process ends."""
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            self.path.chmod(0o700)
-            lock = os.open(self._lock, os.O_RDWR | os.O_CREAT, 0o600)
-        except OSError as error:
-            raise InputError(f"{self.path} cannot be used as the state folder: {error.strerror}.") from None
-        try:
-            if not _try_lock(lock, fcntl.LOCK_EX):
-                time.sleep(0.2)  # a command that looks whether the shop is running holds the lock for a moment
-            if not _try_lock(lock, fcntl.LOCK_EX):
-                raise RunError(f"A shop is running in {self.path} already. Stop it, or use another --state folder.")
+        with ExitStack() as held:
+            try:
+                make_private_folder(self.path)
+                try:
+                    held.enter_context(locked(self._lock))
+                except BlockingIOError:
+                    time.sleep(0.2)  # a command that looks whether the shop is running holds the lock for a moment
+                    held.enter_context(locked(self._lock))
+            except BlockingIOError:
+                raise RunError(
+                    f"A shop is running in {self.path} already. Stop it, or use another --state folder."
+                ) from None
+            except OSError as error:
+                raise InputError(f"{self.path} cannot be used as the state folder: {error.strerror}.") from None
             yield
-        finally:
-            os.close(lock)
 
     def is_served(self) -> bool:
         try:
-            with self._lock.open() as lock:
-                return not _try_lock(lock.fileno(), fcntl.LOCK_SH)
-        except OSError:
-            return False
+            with locked(self._lock, shared=True):
+                return False
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
 
     def read_journal(self) -> closing[Journal]:
         self.require_shop()
@@ -77,11 +77,11 @@ class StateFolder:
 
     def set_aside(self) -> Path:
         """Move the journal to a state folder of its own, inside this one."""
-        attic = self.path / f"before-{datetime.now():%Y%m%d-%H%M%S-%f}"
-        attic.mkdir(0o700)
+        kept = self.path / f"before-{datetime.now():%Y%m%d-%H%M%S-%f}"
+        kept.mkdir(0o700)
         for file in sorted(self.path.glob(f"{self.journal.name}*"), reverse=True):
-            file.rename(attic / file.name)
-        return attic
+            file.rename(kept / file.name)
+        return kept
 
     def address(self) -> Address:
         """It holds nothing that cannot be made again, so one that is lost or damaged is replaced."""
@@ -93,11 +93,3 @@ class StateFolder:
     def publish(self, address: Address) -> None:
         write_file(self._address, msgspec.json.encode(address))
         self._address.chmod(0o600)
-
-
-def _try_lock(file: int, kind: int) -> bool:
-    try:
-        fcntl.flock(file, kind | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True

@@ -1,4 +1,4 @@
-"""All that differs by operating system: locks, private files, the event loop and child processes.
+"""All that differs by operating system: files, sockets, limits, signals, child processes and the event loop.
 
 It imports no other package of flowshop.
 """

@@ -1,6 +1,7 @@
 """Running the agents' event loop from ordinary code, also where a loop is running already, as in a notebook."""
 
 import asyncio
+import sys
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -8,12 +9,19 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-def wait_for(work: Coroutine[Any, Any, T]) -> T:
-    """Ctrl-C cancels the work, lets it clean up, and is then raised."""
+def new_event_loop() -> asyncio.AbstractEventLoop:
+    """The fastest loop that carries thousands of sockets. On Windows, SPADE would choose one that stops at 512."""
+    if sys.platform == "win32":
+        return asyncio.ProactorEventLoop()
     import uvloop
 
+    return uvloop.new_event_loop()
+
+
+def wait_for(work: Coroutine[Any, Any, T]) -> T:
+    """Ctrl-C cancels the work, lets it clean up, and is then raised."""
     # Given a factory, a runner leaves this thread's own loop and the process's policy alone.
-    runner = asyncio.Runner(loop_factory=uvloop.new_event_loop)
+    runner = asyncio.Runner(loop_factory=new_event_loop)
     try:
         asyncio.get_running_loop()
     except RuntimeError:

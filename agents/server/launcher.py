@@ -4,15 +4,16 @@ It is a child process, which gives it a core of its own and keeps pyjabber's sin
 """
 
 import asyncio
-import os
-import socket
 import subprocess
 import sys
+import threading
 from collections.abc import AsyncIterator, Callable
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from ...shop.errors import RunError
+from ...system.processes import SHIELDED_FROM_CTRL_C
 from ..xmpp.credentials import create_credentials, load_endpoint
 from ..xmpp.endpoint import Endpoint
 
@@ -36,59 +37,58 @@ async def embedded_server(
     `transcript` gets a line of JSON for each message that it routes: from, to, performative, protocol and body.
     """
     create_credentials(folder)
-    with ExitStack() as cleanup:
-        with _listen(port) as listener:
-            endpoint = load_endpoint(folder, f"{HOST}:{listener.getsockname()[1]}")
-            child = cleanup.enter_context(_spawn(listener, folder, transcript))
-        cleanup.callback(child.kill)  # it has nothing to save
-        meanwhile()
-
-        output = asyncio.StreamReader()
-        pipe, _ = await asyncio.get_running_loop().connect_read_pipe(
-            lambda: asyncio.StreamReaderProtocol(output), child.stdout
-        )
-        cleanup.callback(pipe.close)
-        await _wait_until_ready(output)
-        cleanup.callback(asyncio.create_task(_report_end(output, died)).cancel)
-        yield endpoint
-
-
-def _listen(port: int) -> socket.socket:
-    try:
-        return socket.create_server((HOST, port), backlog=1024)
-    except OSError as error:
-        cause = os.strerror(error.errno or 0).lower()
-        raise RunError(f"The embedded XMPP server cannot listen on {HOST}:{port}: {cause}.") from error
-
-
-def _spawn(listener: socket.socket, folder: Path, transcript: Path | None) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-m", f"{__package__}.process", str(listener.fileno()), str(folder)]
-    return subprocess.Popen(
-        command if transcript is None else [*command, str(transcript)],
-        stdin=subprocess.PIPE,  # it ends when this closes, so also if we are killed
+    arguments = [str(port), str(folder), *([str(transcript)] if transcript else [])]
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", f"{__package__}.process", *arguments],
+        stdin=subprocess.PIPE,  # the server ends when this closes, so also if this process is killed
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        pass_fds=[listener.fileno()],
-        start_new_session=True,  # Ctrl-C is for us, and the agents need the server while they stop
-    )
+        **SHIELDED_FROM_CTRL_C,  # the agents need the server while they stop
+    ) as child:
+        output = _ServerOutput(child)
+        try:
+            meanwhile()
+            endpoint = load_endpoint(folder, f"{HOST}:{await output.port()}")
+            output.on_end = lambda cause: died(RunError(f"The embedded XMPP server has stopped: {cause}"))
+            yield endpoint
+        finally:
+            output.on_end = None
+            child.kill()  # it has nothing to save
+            assert child.stdin
+            child.stdin.close()  # on Windows, `child` may be only a virtual environment's launcher
 
 
-async def _wait_until_ready(output: asyncio.StreamReader) -> None:
-    try:
-        async with asyncio.timeout(START_SECONDS):
-            await output.readuntil(f"{READY}\n".encode())
-    except TimeoutError:
-        raise RunError(f"The embedded XMPP server did not start in {START_SECONDS} s.") from None
-    except asyncio.IncompleteReadError as ended:
-        raise RunError(f"The embedded XMPP server did not start: {_last_words(ended.partial)}") from None
+class _ServerOutput:
+    """Follows what the server prints. A thread reads it, because not every system's event loop can read a pipe."""
 
+    def __init__(self, child: subprocess.Popen[bytes]) -> None:
+        self.on_end: Callable[[str], object] | None = None
+        self._loop = asyncio.get_running_loop()
+        self._started: asyncio.Future[int | str] = self._loop.create_future()  # the port, or why there is none
+        threading.Thread(target=self._read, args=(child.stdout,), daemon=True).start()
 
-async def _report_end(output: asyncio.StreamReader, died: Callable[[RunError], object]) -> None:
-    tail = b""
-    while chunk := await output.read(4096):
-        tail = (tail + chunk)[-4096:]
-    died(RunError(f"The embedded XMPP server has stopped: {_last_words(tail)}"))
+    async def port(self) -> int:
+        try:
+            outcome = await asyncio.wait_for(self._started, START_SECONDS)
+        except TimeoutError:
+            raise RunError(f"The embedded XMPP server did not start in {START_SECONDS} s.") from None
+        if isinstance(outcome, str):
+            raise RunError(f"The embedded XMPP server did not start: {outcome}")
+        return outcome
 
+    def _read(self, pipe: IO[bytes]) -> None:
+        last_words = "it was killed."
+        with suppress(RuntimeError, ValueError):  # the loop or the pipe has been closed
+            for line in pipe:
+                text = line.decode(errors="replace").strip()
+                if text.startswith(f"{READY} "):
+                    self._loop.call_soon_threadsafe(self._report, int(text.removeprefix(READY)))
+                elif text:
+                    last_words = text
+            self._loop.call_soon_threadsafe(self._report, last_words)
 
-def _last_words(output: bytes) -> str:
-    return output.decode(errors="replace").strip().rpartition("\n")[2] or "it was killed."
+    def _report(self, outcome: int | str) -> None:
+        if not self._started.done():
+            self._started.set_result(outcome)
+        elif self.on_end:
+            self.on_end(str(outcome))

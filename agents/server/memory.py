@@ -5,8 +5,9 @@ elsewhere, ever more of their pages stay resident.
 """
 
 import asyncio
-import ctypes
 import gc
+
+from ...system.memory import release_free_memory
 
 _LEAST_DROP = 8  # sessions; operators that come and go are not worth it
 
@@ -16,7 +17,6 @@ class Trimmer:
 
     def __init__(self) -> None:
         self._peak = 0
-        self._malloc_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
     def count(self, sessions: int) -> None:
         self._peak = max(self._peak, sessions)
@@ -26,5 +26,4 @@ class Trimmer:
 
     def _trim(self) -> None:
         gc.collect()
-        if self._malloc_trim:
-            self._malloc_trim(ctypes.c_size_t(0))
+        release_free_memory()

@@ -6,7 +6,6 @@ system's certificates twice for each connection, and leaves tasks and timers beh
 
 import asyncio
 import errno
-import os
 import ssl
 from base64 import b64encode
 from collections.abc import Callable
@@ -17,9 +16,10 @@ from xml.etree.ElementTree import Element, ParseError
 from slixmpp.basexmpp import BaseXMPP
 
 from ...shop.errors import RunError
+from ...system.open_files import raise_open_file_limit
+from ...system.sockets import cause_of, tune
 from .endpoint import Endpoint
 from .message_parts import BODY_LIMIT, OPERATOR_BODY_LIMIT, Joiner
-from .sockets import allow_many_sockets, tune
 from .stanzas import MESSAGE, read_message, write_message
 
 ANSWER_SECONDS = 5.0  # for each step of the login
@@ -108,7 +108,7 @@ class Connection(BaseXMPP):
     # The login, as in RFC 6120.
 
     async def _dial(self) -> None:
-        allow_many_sockets()
+        raise_open_file_limit()
         async with asyncio.timeout(ANSWER_SECONDS):
             transport, _ = await self.loop.create_connection(lambda: self, self._endpoint.host, self._endpoint.port)
         tune(transport.get_extra_info("socket"))
@@ -173,12 +173,7 @@ class Connection(BaseXMPP):
             )
         if error.errno == errno.EMFILE:
             return RunError("Too many open files: each agent needs one. Raise `ulimit -Hn`, or use more job hosts.")
-        if isinstance(error, TimeoutError):
-            cause = f"no answer in {ANSWER_SECONDS:g} s"
-        elif isinstance(error, ConnectionError) and error.errno:
-            cause = os.strerror(error.errno).lower()
-        else:
-            cause = error.strerror or str(error) or "it hung up"
+        cause = f"no answer in {ANSWER_SECONDS:g} s" if isinstance(error, TimeoutError) else cause_of(error)
         return Unreachable(f"Cannot reach the XMPP server at {server}: {cause}.")
 
     async def _lost_within(self, seconds: float) -> bool:

@@ -3,7 +3,6 @@
 The server's folder has them all, and `key.pem`. A host of agents needs only the secrets of its own kinds.
 """
 
-import fcntl
 import os
 import re
 import secrets
@@ -12,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from ...shop.errors import InputError
+from ...system.files import locked, make_private_folder
 from .endpoint import DEFAULT_DOMAIN, KINDS, Endpoint, parse_server
 
 CERTIFICATE = "certificate.pem"
@@ -22,13 +22,10 @@ DOMAIN = "domain"
 def create_credentials(folder: Path) -> None:
     """Generate whatever a server's folder lacks, readable by its owner alone. What is there is kept."""
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        lock = os.open(folder, os.O_RDONLY)
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX)  # two first starts at once must not mix their keys and certificates
+        if not folder.exists():
+            make_private_folder(folder)
+        with locked(folder, wait=True):  # two first starts at once must not mix their keys and certificates
             _generate_missing(folder)
-        finally:
-            os.close(lock)
     except OSError as error:
         raise InputError(f"Cannot write credentials to {folder}: {error.strerror}.") from error
 
@@ -89,7 +86,7 @@ def _generate_missing(folder: Path) -> None:
 def _write(path: Path, content: bytes) -> None:
     """Whole or not at all, so that a crash leaves no half secret to be kept."""
     draft = path.with_name(f"{path.name}.new")
-    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+    with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())

@@ -1,12 +1,12 @@
 """Which XMPP server to use, and how to log in to it."""
 
-import os
 import socket
 from importlib import import_module
 from pathlib import Path
 
 from ...journal.folder import StateFolder
 from ...shop.errors import InputError, RunError
+from ...system.sockets import cause_of
 from .credentials import load_endpoint
 from .endpoint import Endpoint, parse_server
 
@@ -29,8 +29,7 @@ def require_reachable(server: str) -> None:
     try:
         socket.create_connection(parse_server(server), timeout=5).close()
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or "it does not answer"
-        raise RunError(f"The XMPP server at {server} cannot be reached: {cause.lower()}.") from None
+        raise RunError(f"The XMPP server at {server} cannot be reached: {cause_of(error)}.") from None
 
 
 def running_shop(state: Path, server: str | None, credentials: Path | None) -> Endpoint:

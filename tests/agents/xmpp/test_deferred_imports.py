@@ -8,7 +8,7 @@ def printed_by(program):
     return subprocess.run([sys.executable, "-c", program], stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
 
 
-@pytest.mark.parametrize("module", ["troupe", "embedded_process"])
+@pytest.mark.parametrize("module", ["group", "server.process"])
 def test_neither_agents_nor_the_server_load_a_database(module):
     assert printed_by(f"import sys, flowshop.agents.{module}; print('sqlalchemy' in sys.modules)") == "False"
 
