@@ -1,39 +1,42 @@
-"""A plain-Python reading of the scheduling rules. Of the source it uses the data classes, and no logic."""
+"""A plain-Python reading of the scheduling rules. Of the source it uses the data classes, and no logic.
+
+It follows any Priorities, but makes none for a shop with a longest wait: to simulate one, give a function as the
+strategy. Its floor is in reference_floor.py, its events in reference_events.py and its hours in reference_hours.py.
+"""
 
 from copy import copy
 from dataclasses import dataclass
 
-from msgspec.structs import replace
-
-from flowshop.shop.events import Breakdown, Cancel, Expedite, Order, Repair, Strategy, Update
-from flowshop.shop.schedule import Operation
+from flowshop.shop.schedule import LapsedPin, Operation
 from flowshop.shop.situation import JobState, MachineState, Plan, Priorities, Situation
 from flowshop.shop.ticks import NEVER
-from tests.support.reference_floor import Floor, Machine, Piece
-from tests.support.reference_hours import with_pauses
+from tests.support.reference_events import Run, in_playing_order
+from tests.support.reference_floor import Floor, Machine, Piece, needs_of, time_on
 
 RULES = {
-    "spt": lambda job, stage: least_times(job)[stage],
-    "lpt": lambda job, stage: -least_times(job)[stage],
-    "lwrf": lambda job, stage: sum(least_times(job)[stage:]),
-    "mwrf": lambda job, stage: -sum(least_times(job)[stage:]),
-    "ltwf": lambda job, stage: sum(least_times(job)),
-    "mtwf": lambda job, stage: -sum(least_times(job)),
-    "edd": lambda job, stage: NEVER if job.due is None else job.due,
+    "spt": lambda job, times, stage: times[stage],
+    "lpt": lambda job, times, stage: -times[stage],
+    "lwrf": lambda job, times, stage: sum(times[stage:]),
+    "mwrf": lambda job, times, stage: -sum(times[stage:]),
+    "ltwf": lambda job, times, stage: sum(times),
+    "mtwf": lambda job, times, stage: -sum(times),
+    "edd": lambda job, times, stage: NEVER if job.due is None else job.due,
 }
 STRATEGIES = ("his", "neh", "fifo", *RULES)
 
 
-def least_times(job):
-    return [min(time.values()) if isinstance(time, dict) else time for time in job.times]
+def least_times(shop, job):
+    by_stage = ([time_on(shop, job, name) for name in stage.machines] for stage in shop.stages)
+    return [min(filter(None, times), default=0) for times in by_stage]
 
 
 def forecast(situation, priorities):
-    """The plan's operations stand by start, stage and machine."""
+    """The plan's operations stand by start, stage and machine, and within a batch by the job's id."""
     floor = _floor_of(situation, priorities).run_out()
-    operations = in_order(situation.shop, floor.operations)
+    ended = {(state.holding.job, state.holding.stage) for state in situation.jobs if state.holding}
+    operations = in_order(situation.shop, (each for each in floor.operations if (each.job, each.stage) not in ended))
     makespan = max([situation.finished, *(operation.end for operation in operations)])
-    return Plan(priorities, operations, tuple(piece.job.id for piece in floor.pieces), makespan)
+    return Plan(priorities, operations, _ids(floor.pieces), makespan)
 
 
 def prioritise(situation, strategy):
@@ -41,7 +44,10 @@ def prioritise(situation, strategy):
 
 
 def in_order(shop, operations):
-    return tuple(sorted(operations, key=lambda o: (o.start, o.stage, shop.stages[o.stage].machines.index(o.machine))))
+    def place(operation):
+        return operation.start, operation.stage, shop.stages[operation.stage].machines.index(operation.machine)
+
+    return tuple(sorted(operations, key=lambda each: (place(each), each.job, each.end)))
 
 
 def _floor_of(situation, priorities=None):
@@ -51,42 +57,63 @@ def _floor_of(situation, priorities=None):
             state.index,
             state.arrived,
             state.stage,
-            state.left[1] if state.left else None,
+            state.left,
             state.operation,
             state.started,
             state.expedited,
             state.cancelled,
+            state.holding,
+            state.buffered,
+            0 if state.operation else state.ready,
         )
         for state in situation.jobs
     ]
-    machines = {m.name: Machine(m.release, m.family, m.down_until, m.operation) for m in situation.machines}
-    return Floor(situation.shop, situation.now, pieces, machines, priorities)
+    jobs, machines = {state.job.id: state.job for state in situation.jobs}, {}
+    for each in situation.machines:
+        machines[each.name] = Machine(each.release, each.family, each.down_until, each.preparing)
+        if operations := (each.preparing,) if each.preparing else each.operations:
+            batch = [jobs[operation.job] for operation in operations]
+            machines[each.name].needs = needs_of(situation.shop, batch, operations[0].stage)
+    pins = {name: list(pinned) for name, pinned in situation.pins.items()}
+    return Floor(situation.shop, situation.now, pieces, machines, priorities or Priorities(), pins, situation.refusals)
 
 
 def _ids(pieces):
     return tuple(piece.job.id for piece in pieces)
 
 
+def _rank(floor, rule, piece, stage=0):
+    return RULES[rule](piece.job, least_times(floor.shop, piece.job), stage)
+
+
 def _prioritise(floor, strategy):
     if strategy in RULES:
         stages = range(len(floor.shop.stages))
-        ranks = {p.job.id: tuple(RULES[strategy](p.job, stage) for stage in stages) for p in floor.pieces}
+        ranks = {p.job.id: tuple(_rank(floor, strategy, p, stage) for stage in stages) for p in floor.pieces}
         return Priorities(_ids(floor.pieces), ranks)
-    q1 = sorted((p for p in floor.pieces if p.started is not None), key=lambda p: p.started)
-    q2 = sorted((p for p in floor.pieces if p.started is None), key=lambda p: (-sum(least_times(p.job)), p.index))
-    if strategy == "fifo" or len(q2) < 2:
-        return Priorities(_ids(floor.pieces))
-    cost = {"his": lambda trial: _his_cost(floor, q1 + trial), "neh": _neh_cost}[strategy]
-    best = min([q2[:2], q2[1::-1]], key=cost)
-    for piece in q2[2:]:
-        best = min(([*best[:position], piece, *best[position:]] for position in range(len(best) + 1)), key=cost)
-    return Priorities(_ids(q1 + best))
+    rule = {"tardiness": "edd", "flow-time": "ltwf"}.get(floor.shop.objective) if strategy == "his" else None
+    ranked = sorted(floor.pieces, key=lambda piece: (_rank(floor, rule or "mtwf", piece), piece.index))
+    q1 = sorted((piece for piece in floor.pieces if piece.started is not None), key=lambda piece: piece.started)
+    q2 = [piece for piece in ranked if piece.started is None]
+    sequence = floor.pieces
+    if strategy != "fifo" and len(q2) >= 2:
+        cost = {"his": lambda trial: _his_cost(floor, q1 + trial), "neh": lambda trial: _neh_cost(floor, trial)}
+        best = min([q2[:2], q2[1::-1]], key=cost[strategy])
+        for piece in q2[2:]:
+            best = min(([*best[:at], piece, *best[at:]] for at in range(len(best) + 1)), key=cost[strategy])
+        sequence = q1 + best
+    if rule and sequence:
+        sequence = min([sequence, ranked], key=lambda trial: _his_cost(floor, trial))
+    return Priorities(_ids(sequence))
 
 
 def _his_cost(floor, trial):
-    machines = {name: copy(machine) for name, machine in floor.machines.items()}
-    played = Floor(floor.shop, floor.now, [copy(piece) for piece in trial], machines, Priorities(_ids(trial))).run_out()
-    ends = {piece.job.id: piece.left or 0 for piece in trial} | {each.job: each.end for each in played.operations}
+    """A machine does not wait for a pinned job that is not in the trial."""
+    machines, ids = {name: copy(machine) for name, machine in floor.machines.items()}, _ids(trial)
+    pins = {name: [job for job in pinned if job in ids] for name, pinned in floor.pins.items()}
+    pieces = [copy(piece) for piece in trial]
+    Floor(floor.shop, floor.now, pieces, machines, Priorities(ids), pins, floor.refusals).run_out()
+    ends = {piece.job.id: piece.left[1] if piece.left else 0 for piece in pieces}
     cost = 0
     for piece in trial:
         job = piece.job
@@ -97,11 +124,11 @@ def _his_cost(floor, trial):
     return cost, max(ends.values())
 
 
-def _neh_cost(trial):
+def _neh_cost(floor, trial):
     free = [0] * len(trial[0].job.times)
     for piece in sorted(trial, key=lambda each: -each.expedited):
         end = 0
-        for stage, time in enumerate(least_times(piece.job)):
+        for stage, time in enumerate(least_times(floor.shop, piece.job)):
             if time:
                 end = free[stage] = max(end, free[stage]) + time
     return max(free)
@@ -109,12 +136,14 @@ def _neh_cost(trial):
 
 @dataclass(frozen=True)
 class Outcome:
-    """Operations stand by start, stage and machine. `situations` are those in which the strategy planned."""
+    """Operations stand as `in_order` puts them. `situations` are those in which the strategy planned."""
 
     operations: tuple[Operation, ...]
     interrupted: tuple[Operation, ...]
     blocked: tuple[str, ...]
     situations: tuple[Situation, ...]
+    lapsed_pins: tuple[LapsedPin, ...]
+    shop: object
 
     @property
     def makespan(self):
@@ -122,115 +151,49 @@ class Outcome:
 
 
 def simulate(scenario, strategy, initial_strategy=None):
-    run = _Run(scenario.shop, strategy, initial_strategy)
-    for job in scenario.jobs:
-        run.admit(job)
-    events = sorted(scenario.events, key=lambda e: (e.at, not isinstance(e, Breakdown), not isinstance(e, Order)))
-    situations = []
+    """A strategy is a name, or a function from a Situation to Priorities."""
+    run, events, situations = Run(scenario, strategy, initial_strategy), in_playing_order(scenario.events), []
     while run.now < NEVER:
         run.let_due_things_happen()
         applied = [event for event in events if event.at == run.now and run.apply(event)]
         if applied or run.now == 0:
-            situations.append(run.situation())
-            run.priorities = _prioritise(run, run.initial_strategy or run.strategy)
+            situations.append(_situation_of(run))
+            chosen = run.initial_strategy or run.strategy
+            run.priorities = chosen(situations[-1]) if callable(chosen) else _prioritise(run, chosen)
             run.pieces.sort(key=lambda piece: run.priorities.sequence.index(piece.job.id))
         run.negotiate()
-        run.now = run.next_instant(next((event.at for event in events if event.at > run.now), NEVER))
-    operations, interrupted = in_order(run.shop, run.operations), in_order(run.shop, run.interrupted)
-    return Outcome(operations, interrupted, _ids(run.pieces), tuple(situations))
+        run.now = min([run.next_instant(), *(event.at for event in events if event.at > run.now)])
+    operations = in_order(run.shop, run.operations + [piece.holding for piece in run.pieces if piece.holding])
+    interrupted = in_order(run.shop, run.interrupted)
+    return Outcome(operations, interrupted, _ids(run.pieces), tuple(situations), tuple(run.lapsed_pins), run.shop)
 
 
-class _Run(Floor):
-    def __init__(self, shop, strategy, initial_strategy):
-        super().__init__(shop, 0, [], {name: Machine() for stage in shop.stages for name in stage.machines})
-        self.strategy, self.initial_strategy = strategy, initial_strategy
-        self.interrupted = []
-        self.arrivals = self.expedites = 0
-
-    def admit(self, job):
-        piece = Piece(job, self.arrivals, self.now)
-        self.arrivals += 1
-        self.pieces.append(piece)
-        if job.running:
-            name, work = job.running.machine, job.running.remaining
-            piece.passed = next(index for index, stage in enumerate(self.shop.stages) if name in stage.machines)
-            self.start(piece, Operation(job.id, piece.passed, name, 0, work), work)
-            self.lay_out_pauses(self.machines[name])
-
-    def piece(self, job):
-        return next((piece for piece in self.pieces if piece.job.id == job), None)
-
-    def apply(self, event):
-        """False if the event makes no sense just now."""
-        piece = self.piece(event.job) if isinstance(event, Cancel | Expedite | Update) else None
-        match event:
-            case Breakdown():
-                self.break_down(self.machines[event.machine], event.duration)
-            case Repair() if self.machines[event.machine].down_until is not None:
-                machine = self.machines[event.machine]
-                machine.downtimes = [(start, min(end, self.now)) for start, end in machine.downtimes]
-                machine.down_until, machine.release = None, self.now
-                self.lay_out_pauses(machine)
-            case Order():
-                for job in event.jobs:
-                    self.admit(job)
-            case Strategy():
-                self.strategy, self.initial_strategy = event.name, None
-            case _ if piece is None or piece.cancelled:
-                return False
-            case Cancel():
-                piece.cancelled = True
-            case Expedite():
-                self.expedites += 1
-                piece.expedited = self.expedites
-            case Update():
-                kept = piece.operation.stage + 1 if piece.operation else piece.passed
-                times = piece.job.times[:kept] + (event.times or piece.job.times)[kept:]
-                piece.job = replace(piece.job, times=times, due=piece.job.due if event.due is None else event.due)
-        if self.now > 0:
-            self.initial_strategy = None
-        self.let_finished_jobs_go()
-        return True
-
-    def break_down(self, machine, duration):
-        until = NEVER if duration is None else self.now + duration
-        machine.down_until = max(until, machine.down_until or 0)
-        machine.downtimes.append((self.now, until))
-        operation = machine.operation
-        if operation is None or self.shop.stages[operation.stage].resumable:
-            self.lay_out_pauses(machine)
-            return
-        spent = min(operation.changeover, self.now - operation.start)
-        self.interrupted.append(replace(operation, end=self.now, changeover=spent))
-        if spent < operation.changeover:
-            machine.family = machine.old_family
-        piece = self.piece(operation.job)
-        piece.operation = machine.operation = None
-        if not any(piece.job.times[: operation.stage]):
-            piece.started = None
-
-    def lay_out_pauses(self, machine):
-        operation = machine.operation
-        if operation and self.shop.stages[operation.stage].resumable:
-            end, pauses = with_pauses(self.shop, operation.machine, operation.start, machine.work, machine.downtimes)
-            machine.operation = self.piece(operation.job).operation = replace(operation, end=end, pauses=pauses)
-
-    def situation(self):
-        jobs = tuple(
-            JobState(
-                piece.job,
-                piece.index,
-                piece.operation.stage if piece.operation else piece.stages_to_do[0],
-                piece.arrived,
-                piece.operation.start if piece.operation else self.ready(piece),
-                piece.operation,
-                piece.started,
-                None if piece.left is None else (piece.passed - 1, piece.left),
-                piece.expedited,
-                piece.cancelled,
-            )
-            for piece in self.pieces
+def _situation_of(run):
+    jobs = tuple(
+        JobState(
+            piece.job,
+            piece.index,
+            piece.stage,
+            piece.arrived,
+            piece.operation.start if piece.operation else run.ready(piece),
+            piece.operation,
+            piece.started,
+            piece.left,
+            piece.expedited,
+            piece.cancelled,
+            piece.holding,
+            piece.buffered,
         )
-        machines = (MachineState(n, m.release, m.family, m.down_until, m.operation) for n, m in self.machines.items())
-        finished = max((operation.end for operation in self.operations), default=0)
-        return Situation(self.shop, self.now, jobs, tuple(machines), finished)
+        for piece in run.pieces
+    )
+    held = [piece.holding for piece in run.pieces if piece.holding]
+    machines = []
+    for name, machine in run.machines.items():
+        first, *others = [piece.operation for piece in run.running_on(name)] or [None]
+        holders = tuple(each.job for each in held if each.machine == name)
+        machines.append(
+            MachineState(name, machine.release, machine.family, machine.down_until, first, tuple(others), holders)
+        )
+    finished = max((operation.end for operation in run.operations + held), default=0)
+    pins = {name: tuple(pinned) for name, pinned in run.pins.items() if pinned}
+    return Situation(run.shop, run.now, jobs, tuple(machines), finished, pins=pins)

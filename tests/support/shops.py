@@ -9,8 +9,8 @@ from random import Random
 
 from hypothesis import strategies as st
 
+from flowshop.shop.calendar import Calendar
 from flowshop.shop.events import Breakdown, Cancel, Expedite, Order, Repair, Strategy, Update
-from flowshop.shop.hours import Calendar
 from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Changeover, Closure, Job, Running, Shop, Stage
 from flowshop.shop.scenario import Scenario
