@@ -7,11 +7,12 @@ to find one recipient.
 import json
 from asyncio import WriteTransport
 from typing import TextIO
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from ..xmpp.message_parts import BODY_LIMIT
 from ..xmpp.stanzas import MESSAGE, read_message
 from .memory import Trimmer
+from .serializer import serialize
 
 BACKLOG_LIMIT = 4 * BODY_LIMIT  # bytes held for a client that does not read
 
@@ -46,7 +47,7 @@ class Router:
 
     def _send(self, address: str, stanza: Element) -> None:
         sessions = self._sessions.get(_bare(address), {})
-        data = tostring(stanza, encoding="unicode").encode()
+        data = serialize(stanza).encode()
         for transport in [sessions[address]] if address in sessions else sessions.values():
             if transport.get_write_buffer_size() > BACKLOG_LIMIT:
                 transport.abort()
@@ -55,7 +56,7 @@ class Router:
 
     def _record(self, message: Element) -> None:
         if self._transcript is not None:
-            metadata, body = read_message(message)
+            body, metadata, _ = read_message(message)
             line = metadata | {"from": _bare(message.get("from", "")), "to": message.get("to", ""), "body": body}
             print(json.dumps(line), file=self._transcript)
 

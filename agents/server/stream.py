@@ -7,6 +7,7 @@ from base64 import b64decode
 from functools import partial
 from types import SimpleNamespace
 from typing import Any, NoReturn
+from uuid import uuid4
 from xml.etree.ElementTree import Element
 from xml.sax.expatreader import ExpatParser
 
@@ -21,22 +22,30 @@ with (
     deferring("pyjabber.features.SASL.SASL", "SASL"),
     deferring("pyjabber.stream.handlers.StanzaHandler", "StanzaHandler", InternalServerError=InternalServerError),
 ):
-    from pyjabber.features.SASL.utils import success_response
     from pyjabber.network.ConnectionManager import ConnectionManager
     from pyjabber.network.parsers.XMLParser import XMLParser
-    from pyjabber.stanzas.error.StanzaError import not_authorized_sasl
     from pyjabber.stream.JID import JID
-    from pyjabber.stream.negotiators.StreamNegotiator import StreamNegotiator
+    from pyjabber.stream.negotiators import StreamNegotiator as negotiation
     from pyjabber.stream.utils.Enums import Stage
 
 LOGIN_SECONDS = 60
 
 _SLICE = 4096  # bytes parsed at a time, and so the precision of the stanza limit
+_STREAMS = "http://etherx.jabber.org/streams"
+_TLS = "urn:ietf:params:xml:ns:xmpp-tls"
+_SASL = "urn:ietf:params:xml:ns:xmpp-sasl"
+_FEATURES = {
+    Stage.CONNECTED: (f"<starttls xmlns='{_TLS}'><required/></starttls>", Stage.OPENED),
+    Stage.SSL: (f"<mechanisms xmlns='{_SASL}'><mechanism>PLAIN</mechanism></mechanisms>", Stage.SASL),
+    Stage.AUTH: ("<bind xmlns='urn:ietf:params:xml:ns:xmpp-bind'/>", Stage.BIND),
+}
+"""At each stage where a stream begins: what the server offers, and the stage that follows."""
 
 
 def configure(domain: str, tls: ssl.SSLContext) -> None:
     """All that the parts in use read of pyjabber's configuration. No plugins means no registration."""
     AppConfig.app_config = SimpleNamespace(host=domain, ssl_context=tls, plugins=[])
+    negotiation.start_tls_proceed_response = f"<proceed xmlns='{_TLS}'/>".encode
 
 
 class ClientStream(asyncio.Protocol):
@@ -139,10 +148,22 @@ class _Parser(XMLParser):  # type: ignore[misc]
             super().characters(content)
 
 
-class _Negotiator(StreamNegotiator):  # type: ignore[misc]
+class _Negotiator(negotiation.StreamNegotiator):  # type: ignore[misc]
+    """The login. pyjabber's own answers lack the header's `from`, and put a prefix on every element."""
+
     def __init__(self, endpoint: Endpoint, *arguments: object) -> None:
         super().__init__(*arguments)
         self._endpoint = endpoint
+
+    async def handle_open_stream(self, element: Element) -> Any:
+        if element.tag != f"{{{_STREAMS}}}stream" or self._stage not in _FEATURES:
+            return await super().handle_open_stream(element)
+        features, self._stage = _FEATURES[self._stage]
+        self._transport.write(
+            f"<stream:stream from='{self._endpoint.domain}' id='{uuid4()}' version='1.0' xml:lang='en' "
+            f"xmlns='jabber:client' xmlns:stream='{_STREAMS}'><stream:features>{features}</stream:features>".encode()
+        )
+        return None
 
     async def _handle_tls(self, element: Element) -> Any:
         self._parser.restart()
@@ -152,13 +173,13 @@ class _Negotiator(StreamNegotiator):  # type: ignore[misc]
         """The SASL step, where pyjabber would look in its database, or register whoever asks."""
         account = self._authenticated_account(element)
         if account is None:
-            self._transport.write(not_authorized_sasl())
+            self._transport.write(f"<failure xmlns='{_SASL}'><not-authorized/></failure>".encode())
             self._connection_manager.close(self._peer)
             return
         self._connection_manager.set_jid(self._peer, JID(user=account, domain=self._endpoint.domain))
         self._parser.restart()
         self._stage = Stage.AUTH
-        self._transport.write(success_response())
+        self._transport.write(f"<success xmlns='{_SASL}'/>".encode())
 
     async def _handle_resource_bind(self, element: Element) -> Any:
         done = await super()._handle_resource_bind(element)
@@ -166,7 +187,7 @@ class _Negotiator(StreamNegotiator):  # type: ignore[misc]
         return done
 
     def _authenticated_account(self, element: Element) -> str | None:
-        if element.tag != "{urn:ietf:params:xml:ns:xmpp-sasl}auth" or element.get("mechanism") != "PLAIN":
+        if element.tag != f"{{{_SASL}}}auth" or element.get("mechanism") != "PLAIN":
             return None
         try:
             _, account, password = b64decode(element.text or "").decode("ascii").split("\0")

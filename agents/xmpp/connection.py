@@ -32,9 +32,12 @@ _BIND = "<iq type='set' id='bind'><bind xmlns='urn:ietf:params:xml:ns:xmpp-bind'
 _IQ = "{jabber:client}iq"
 _STREAM_ERROR = "{http://etherx.jabber.org/streams}error"
 
+Deliver = Callable[[str, str, dict[str, str], str | None], None]
+"""Takes the sender's address, the body, the metadata and the thread."""
+
 
 class Unreachable(RunError):
-    """No XMPP server answers at the address. Unlike wrong credentials, this may pass."""
+    """No connection to the XMPP server can be made. Unlike wrong credentials, this may pass."""
 
 
 @lru_cache(maxsize=8)
@@ -48,11 +51,11 @@ def _tls_context(certificate: str | None) -> ssl.SSLContext:
 
 
 class Connection(BaseXMPP):
-    """Hands each whole message from an agent of the same shop to `deliver(sender's address, metadata, body)`."""
+    """Hands each whole message from an agent of the same shop to `deliver`."""
 
     parser: Any  # an XMLPullParser, while connected
 
-    def __init__(self, endpoint: Endpoint, name: str, deliver: Callable[[str, dict[str, str], str], None]) -> None:
+    def __init__(self, endpoint: Endpoint, name: str, deliver: Deliver) -> None:
         super().__init__(  # type: ignore[no-untyped-call]
             endpoint.address(name), ssl_context=_tls_context(endpoint.certificate), loop=asyncio.get_running_loop()
         )
@@ -78,8 +81,8 @@ class Connection(BaseXMPP):
         except OSError as error:
             raise self._explain(error) from error
 
-    def post(self, to: str, performative: str, protocol: str, body: str) -> None:
-        for index, stanza in enumerate(write_message(self._endpoint.address(to), performative, protocol, body)):
+    def post(self, to: str, body: str, metadata: dict[str, str], thread: str | None) -> None:
+        for index, stanza in enumerate(write_message(self._endpoint.address(to), body, metadata, thread)):
             # During a long series, only the answers to these pings show that the server is still there.
             self.send(self._ping + stanza if index else stanza)
 
@@ -172,7 +175,7 @@ class Connection(BaseXMPP):
                 "Copy certificate.pem from that server's credentials folder."
             )
         if error.errno == errno.EMFILE:
-            return RunError("Too many open files: each agent needs one. Raise `ulimit -Hn`, or use more job hosts.")
+            return Unreachable("Too many open files: each agent needs one. Raise `ulimit -Hn`, or use more job hosts.")
         cause = f"no answer in {ANSWER_SECONDS:g} s" if isinstance(error, TimeoutError) else cause_of(error)
         return Unreachable(f"Cannot reach the XMPP server at {server}: {cause}.")
 
@@ -188,13 +191,13 @@ class Connection(BaseXMPP):
         sender = self._endpoint.name_at(address)
         if sender is None or stanza.get("type") == "error":  # an error is our own message, bounced
             return
-        metadata, text = read_message(stanza)
+        text, metadata, thread = read_message(stanza)
         body: str | None = text
         if "part" in metadata:
             limit = OPERATOR_BODY_LIMIT if sender.startswith("operator") else BODY_LIMIT
             body = self._joiner.add(address, metadata.pop("part"), text, limit)
         if body is not None:
-            self._deliver(address, metadata, body)
+            self._deliver(address, body, metadata, thread)
 
     # What slixmpp and the event loop call.
 

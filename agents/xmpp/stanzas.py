@@ -14,34 +14,44 @@ MESSAGE = "{jabber:client}message"
 
 _FORM = "{jabber:x:data}"
 _METADATA_TITLE = "spade:x:metadata"
+_THREAD_FIELD = "_thread_node"  # SPADE keeps the thread among the metadata, and other clients in <thread>
+_LONGEST_VALUE = 500  # an answer echoes a stranger's values, which must not push the stanza past the limit
 _FORBIDDEN_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write_message(address: str, performative: str, protocol: str, body: str) -> Iterator[str]:
+def write_message(address: str, body: str, metadata: dict[str, str], thread: str | None = None) -> Iterator[str]:
     """The stanzas that carry a JSON body: one, unless it is large."""
-    fields = _field("performative", performative) + _field("protocol", protocol)
+    fields = "".join([_field(name, value) for name, value in metadata.items()])
+    thread_element = ""
+    if thread:
+        fields += _field(_THREAD_FIELD, thread)
+        thread_element = f"<thread>{_value(thread)}</thread>"
     for label, text in split(_fit_for_xml(body)):
         yield (
-            f"<message to='{address}' type='chat'><body>{escape(text)}</body>"
+            f"<message to='{address}' type='chat'><body>{escape(text)}</body>{thread_element}"
             f"<x xmlns='jabber:x:data' type='form'><title>{_METADATA_TITLE}</title>"
             f"{fields}{_field('part', label)}</x></message>"
         )
 
 
-def read_message(stanza: Element) -> tuple[dict[str, str], str]:
-    """The metadata, of which there may be none, and the body."""
+def read_message(stanza: Element) -> tuple[str, dict[str, str], str | None]:
+    """The body, the metadata, of which there may be none, and the thread."""
     metadata = {
         field.get("var", ""): field.findtext(f"{_FORM}value", "")
         for form in stanza.findall(f"{_FORM}x")
         if form.findtext(f"{_FORM}title") == _METADATA_TITLE
         for field in form.findall(f"{_FORM}field")
     }
-    return metadata, stanza.findtext("{jabber:client}body", "")
+    thread = metadata.pop(_THREAD_FIELD, None) or stanza.findtext("{jabber:client}thread")
+    return stanza.findtext("{jabber:client}body", ""), metadata, thread
 
 
 def _field(name: str, value: str) -> str:
-    # A reply may echo a stranger's value, which must not push the stanza past the limit.
-    return f"<field var='{name}'><value>{escape(_fit_for_xml(value[:200]))}</value></field>" if value else ""
+    return f"<field var='{name}'><value>{_value(value)}</value></field>" if value else ""
+
+
+def _value(text: str) -> str:
+    return escape(_fit_for_xml(text[:_LONGEST_VALUE]))
 
 
 def _fit_for_xml(text: str) -> str:

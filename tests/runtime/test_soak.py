@@ -69,7 +69,7 @@ class Gauges:
             self._read_queues()
 
     def _read_queues(self):
-        links = [agent.link for agent in self.shop.group._agents.values()]
+        links = self.shop.group.agents
         self._note("messages in mailboxes", sum(each.mailbox_size() for link in links for each in link.behaviours))
         unsent = (link.client.transport.get_write_buffer_size() for link in links if link.connected)
         self._note("bytes waiting to be sent", sum(unsent))

@@ -18,8 +18,8 @@ def outcomes(labels, text="x", limit=10_000):
 @given(st.text(st.characters() | st.sampled_from("\ufffe\uffff\ud800\x00\r<&'\"\\")))
 def test_any_text_in_json_survives_xml(text):
     sent = json.dumps(text, ensure_ascii=False)
-    (stanza,) = write_message("a@b", "inform", "p", sent)
-    metadata, body = read_message(fromstring(f"<s xmlns='jabber:client'>{stanza}</s>".encode())[0])
+    (stanza,) = write_message("a@b", sent, {"performative": "inform", "protocol": "p"})
+    body, metadata, _ = read_message(fromstring(f"<s xmlns='jabber:client'>{stanza}</s>".encode())[0])
     assert metadata == {"performative": "inform", "protocol": "p"}
     assert json.loads(body) == json.loads(json.dumps(text))
 
@@ -27,7 +27,8 @@ def test_any_text_in_json_survives_xml(text):
 @pytest.mark.parametrize("character", ["&", "<", "𝄞", "\uffff"])
 def test_no_stanza_passes_the_limit(character):
     huge = character * (2 * PART_LENGTH)
-    assert all(len(stanza.encode()) < STANZA_LIMIT - 8192 for stanza in write_message("a@b", huge, huge, huge))
+    echoed = {"performative": "refuse"} | dict.fromkeys(["protocol", "conversation-id", "in-reply-to"], huge)
+    assert all(len(stanza.encode()) < STANZA_LIMIT - 8192 for stanza in write_message("a@b", huge, echoed, huge))
 
 
 @pytest.mark.parametrize(("length", "labels"), [(0, [""]), (PART_LENGTH, [""]), (PART_LENGTH + 1, ["1/2", "2/2"])])

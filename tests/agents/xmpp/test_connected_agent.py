@@ -13,7 +13,6 @@ import uvloop
 from flowshop.agents.server.launcher import embedded_server
 from flowshop.agents.xmpp import connection
 from flowshop.agents.xmpp.credentials import create_credentials
-from flowshop.agents.xmpp.link import Link
 from tests.support.links import PATIENCE_SECONDS, Mailbox, online, until
 
 # isort: split
@@ -84,13 +83,13 @@ async def test_a_message_needs_no_metadata(endpoint):
 
 
 async def test_a_crash_in_receive_is_reported(endpoint):
-    crashes = []
-    link = Link(endpoint, "manager", lambda *_: 1 / 0, crashes.append)
+    link = Mailbox(endpoint, "manager")
+    link.inbox.put_nowait = lambda _: 1 / 0
     await link.start()
     link.post("manager", "inform", "p", "1")
-    await until(lambda: crashes)
+    await until(lambda: link.crashes)
     await link.stop()
-    assert isinstance(crashes[0], ZeroDivisionError)
+    assert isinstance(link.crashes[0], ZeroDivisionError)
 
 
 async def test_spades_own_behaviours_and_templates_work_on_a_link(endpoint):

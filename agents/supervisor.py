@@ -1,0 +1,72 @@
+"""What the agents of one process share: one failure that stops them all, an observer, and threads to compute in."""
+
+import asyncio
+import threading
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypeVar
+
+from ..protocols.roles.base import Progress, Role
+from ..protocols.roles.startup import Observer
+from ..shop.errors import RunError
+
+T = TypeVar("T")
+
+
+class Supervisor:
+    """If any agent crashes, all fall silent, and `guard` raises with its name and the cause.
+
+    `sent` counts the agents' messages. `reacted` is called after each reaction of a role.
+    """
+
+    def __init__(self, observer: Observer | None = None) -> None:
+        self.observer = observer or Observer()
+        self.sent = 0
+        self.reacted: Callable[[Role], None] | None = None
+        self.failure: RunError | None = None
+        self._guards: set[asyncio.Future[None]] = set()
+
+    def fail(self, error: RunError) -> None:
+        if self.failure is None:
+            self.failure = error
+            for alarm in self._guards:
+                alarm.set_result(None)
+
+    async def guard(self, work: Awaitable[T]) -> T:
+        """Wait for `work`, unless an agent crashes first."""
+        task = asyncio.ensure_future(work)
+        alarm: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._guards.add(alarm)
+        try:
+            if self.failure is None:
+                either: list[asyncio.Future[Any]] = [task, alarm]
+                await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
+            if self.failure is not None:
+                raise self.failure
+            return task.result()
+        finally:
+            self._guards.discard(alarm)
+            if not task.cancel() and not task.cancelled():
+                task.exception()  # asyncio would log an error that the failure has overtaken
+
+    async def compute(self, work: Callable[[Progress], T]) -> T:
+        """Run `work` in a thread that does not keep the process alive, and that gives up once nobody waits for it."""
+        loop = asyncio.get_running_loop()
+        outcome: asyncio.Future[T] = loop.create_future()
+
+        def progress(done: int, total: int) -> None:
+            if outcome.done() or self.failure is not None:
+                raise RunError("Nobody waits for this any more.")
+            self.observer.thought(done, total)
+
+        def run() -> None:
+            try:
+                settle = partial(outcome.set_result, work(progress))
+            except Exception as error:
+                settle = partial(outcome.set_exception, error)
+            with suppress(RuntimeError):  # the loop has been closed
+                loop.call_soon_threadsafe(lambda: outcome.done() or settle())
+
+        threading.Thread(target=run, daemon=True).start()
+        return await outcome
