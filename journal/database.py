@@ -1,8 +1,7 @@
 """The journal: one SQLite file with a shop's config, its latest snapshot, the entries since, and its history."""
 
-import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -12,12 +11,15 @@ from ..protocols.state.blackboard import Blackboard
 from ..protocols.state.entries import Entry, RunConfig
 from ..protocols.state.history import PLANS_IN_FULL, Batch, Receipt
 from ..protocols.state.replay import apply
-from ..protocols.state.views import Fact
+from ..protocols.state.views import Fact, Retracted
 from ..shop.errors import InputError, RunError
+from ..shop.events import Event
 from ..shop.schedule import JobOutcome, Operation, Replan
+from ..system.files import sync_folder
+from . import trail
 from .rows import FACT_KINDS, Damage, kind_of, pack, unpack, verified
 
-FORMAT = 1
+FORMAT = 2
 _APPLICATION = 0x466C6F77  # "Flow"
 _CHECKED_IN_FULL = 32 * 2**20
 """A larger journal has its rows checked only as they are read, so that resuming does not slow down with age."""
@@ -31,6 +33,7 @@ CREATE TABLE facts (serial INTEGER PRIMARY KEY, kind TEXT NOT NULL, job TEXT, bo
 CREATE INDEX outcomes ON facts (job) WHERE job IS NOT NULL;
 CREATE TABLE plans (fact INTEGER PRIMARY KEY, body BLOB NOT NULL);
 CREATE TABLE receipts (key TEXT PRIMARY KEY, body BLOB NOT NULL);
+{trail.SCHEMA};
 """
 
 
@@ -48,11 +51,7 @@ def found(path: Path, config: RunConfig) -> None:
     except sqlite3.Error as error:
         raise RunError(f"{path}: the journal cannot be written: {error}.") from None
     draft.rename(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    sync_folder(path.parent)
 
 
 class Journal:
@@ -85,7 +84,8 @@ class Journal:
 
         if pragma("application_id") != _APPLICATION:
             raise Damage("it is not a journal of flowshop's")
-        if (version := pragma("user_version")) != FORMAT:
+        self._format = version = pragma("user_version")
+        if version not in range(1, FORMAT + 1):
             raise InputError(
                 f"{self._path} has format {version}, from a newer flowshop; this one reads format {FORMAT}. "
                 "Upgrade flowshop. The journal is untouched."
@@ -138,7 +138,22 @@ class Journal:
             raise RunError(f"{self._path}: the journal cannot be written: {error}.") from None
         with self._writing():
             self._set("epoch", epoch)
+            if self._format == 1:  # it lacks only the trail
+                self._database.execute(trail.SCHEMA)
+                self._database.execute(f"PRAGMA user_version = {FORMAT}")
+            if self.board.is_real and trail.is_empty(self._database):
+                trail.begin(self._database, self.board)
+        self._format = FORMAT
         return epoch
+
+    def amend(self, config: RunConfig, board: Blackboard) -> None:
+        """Replace the settings and the blackboard, before a manager starts on them. No undo reaches back past this."""
+        with self._writing():
+            self._set("charter", config)
+            self._set("snapshot", board)
+            self._database.execute("DELETE FROM entries")
+            trail.begin(self._database, board)
+        self.config, self.board = config, board
 
     def close(self) -> None:
         self._database.close()
@@ -151,6 +166,8 @@ class Journal:
             else:
                 self._set("snapshot", batch.snapshot)
                 execute("DELETE FROM entries")
+            if self.board.is_real:
+                trail.extend(self._database, batch)
             if batch.receipt:
                 execute("INSERT INTO receipts VALUES (?, ?)", (batch.receipt.key, pack(batch.receipt)))
             for fact in batch.facts:
@@ -159,6 +176,8 @@ class Journal:
                 row = execute("INSERT INTO facts (kind, job, body) VALUES (?, ?, ?)", (kind_of(fact), job, body))
                 if isinstance(fact, Replan):
                     execute("INSERT INTO plans VALUES (?, ?)", (row.lastrowid, pack(fact.operations)))
+                for outcome in fact.outcomes if isinstance(fact, Retracted) else ():
+                    execute("UPDATE facts SET job = NULL WHERE job = ?", (outcome.job.id,))
 
     def receipt(self, key: str) -> Receipt | None:
         with self._reading():
@@ -169,6 +188,14 @@ class Journal:
         with self._reading():
             body = self._one("SELECT body FROM facts WHERE job = ?", job)
             return unpack(body, JobOutcome) if body else None
+
+    def event(self, id: str) -> Event | None:
+        with self._reading():
+            return trail.event(self._database, id)
+
+    def trail(self, ids: Collection[str]) -> tuple[Blackboard, list[Entry]] | None:
+        with self._reading():
+            return trail.since_before(self._database, ids)
 
     def facts(self, after: int, limit: int) -> list[tuple[int, Fact]]:
         """Each with its serial number. Only the latest plans come with their operations."""

@@ -5,7 +5,7 @@ from zlib import crc32
 
 import msgspec
 
-from ..protocols.state.views import Fact, Lost
+from ..protocols.state.views import Fact, Lost, Retracted, Slip
 from ..shop.events import Event
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 
@@ -16,6 +16,8 @@ FACT_KINDS: dict[str, Any] = {
     "event": Event,
     "replan": Replan,
     "outcome": JobOutcome,
+    "slip": Slip,
+    "retracted": Retracted,
 }
 
 

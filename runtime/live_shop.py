@@ -3,9 +3,10 @@
 import asyncio
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal
 
-from ..formats.scenario.scenario_json import event_from_json
+from ..formats.scenario.event_json import unvalidated_event
 from ..journal.database import Journal
 from ..journal.folder import StateFolder
 from ..protocols.manager.clock import require_speed
@@ -14,10 +15,11 @@ from ..protocols.manager.role import ManagerRole
 from ..protocols.roles.base import Role
 from ..protocols.state.results import result_of
 from ..protocols.state.views import AgentView, Answer, Fact, Live, Preview
-from ..shop.errors import Refused
+from ..shop.errors import FlowshopError, Refused, TryLater
+from ..shop.events import Event
 from ..shop.schedule import Result
 from ..shop.ticks import to_ticks
-from .operator_client import OperatorClient
+from .operator_client import OperatorClient, new_id
 
 if TYPE_CHECKING:
     from ..agents.group import AgentGroup
@@ -54,24 +56,45 @@ class LiveShop:
         return result_of(self._journal.config, self.manager.board, self._journal.all_facts(), self.live().messages)
 
     def agent(self, kind: Literal["job", "machine"], name: str) -> AgentView | None:
-        floor = self.manager.floor
-        return job_view(floor, self._journal, name) if kind == "job" else machine_view(floor, name)
+        negotiations = self.manager.negotiations
+        return job_view(negotiations, self._journal, name) if kind == "job" else machine_view(negotiations, name)
 
-    async def send(self, event: dict[str, Any], key: str) -> Answer:
+    def event(self, id: str) -> Event | None:
+        return self._journal.event(id)
+
+    async def first_instant(self, seconds: float) -> None:
+        """Wait until the shop has planned and started what it can, but no longer than this."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not self.manager.production.has_settled:
+                    await self.changed(self.version)
+
+    async def send(self, event: dict[str, Any], key: str, sender: str | None = None) -> Answer:
         try:
-            accepted, cost = await self.line.submit(event, key, timeout=30)
+            accepted, cost = await self.line.submit(event, key, 30, sender)
+        except TryLater:
+            raise
         except Refused as refusal:
-            return Answer(False, str(refusal))
+            return Answer(False, str(refusal), id=key)
         text, after = (f"{accepted.text} {cost.text}", to_ticks(cost.after)) if cost else (accepted.text, None)
-        return Answer(True, text, to_ticks(accepted.at), to_ticks(accepted.before), after)
+        return Answer(True, text, to_ticks(accepted.at), to_ticks(accepted.before), after, key, accepted.counts)
 
     async def preview(self, event: dict[str, Any] | None, strategies: Sequence[str]) -> list[Preview]:
-        read = None if event is None else event_from_json(event, self.manager.board.shop)
-        return await self.group.compute(self.manager.queries.preview(read, strategies, time.time()))
+        read = None if event is None else unvalidated_event(event, self.manager.board.shop, "the event")
+        asker, queries = ("dashboard", new_id()), self.manager.queries
+        answers: asyncio.Queue[list[Preview] | FlowshopError] = asyncio.Queue()
+        self.group.call(self.manager, queries.preview, asker, read, strategies, answers.put_nowait)
+        try:
+            answer = await self.group.guard(answers.get())
+        finally:
+            queries.cancel(asker)
+        if isinstance(answer, FlowshopError):
+            raise answer
+        return answer
 
     async def pace(self, *, paused: bool | None = None, speed: float | None = None) -> None:
         if self.manager.board.is_real:
             raise Refused("This shop runs on the real clock, which has no other speed and cannot be paused.")
         if speed is not None:
             require_speed(speed)
-        self.group.call(self.manager, self.manager.set_pace, paused, speed)
+        self.group.call(self.manager, self.manager.production.set_pace, paused, speed)

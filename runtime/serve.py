@@ -25,6 +25,9 @@ from ..shop.situation import Options
 from .live_shop import LiveShop
 from .operator_client import connect_operator, new_id
 
+_FIRST_INSTANT_SECONDS = 5
+"""How long opening waits for the first plan. An event that comes before that plan is part of the start."""
+
 
 @dataclass(frozen=True)
 class ServeConfig:
@@ -95,11 +98,13 @@ async def _start_agents(
     group.patient = opening.alone
     await group.guard(group.start(manager, shop.line.role, *others))
     group.patient = True
-    stack.callback(group.call, manager, manager.set_pace)
+    stack.callback(group.call, manager, manager.production.set_pace)
     if opening.speed is not None:
         await shop.pace(speed=opening.speed)
     if opening.strategy not in (None, manager.board.strategy):
         await shop.send({"type": "strategy", "name": opening.strategy}, new_id())
+    if not opening.alone:
+        await group.guard(shop.first_instant(_FIRST_INSTANT_SECONDS))
     return shop
 
 

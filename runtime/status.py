@@ -10,7 +10,7 @@ from ..agents.xmpp.endpoint import Endpoint
 from ..journal.folder import StateFolder
 from ..protocols.messages.operator import AskResult
 from ..protocols.state.entries import RunConfig
-from ..protocols.state.results import Status, present_to_json, result_of
+from ..protocols.state.status import Status, present_to_json, status_from
 from ..system.event_loop import wait_for
 from .operator_client import connect_operator
 
@@ -30,6 +30,5 @@ def recorded(state: Path) -> tuple[RunConfig, Status]:
     """From the journal: the config with the events as they really came, and what the shop has done."""
     with StateFolder(state).read_journal() as journal:
         config, board = journal.config, journal.board
-        result = result_of(config, board, journal.all_facts(), messages=0)
-    status = Status(result, present_to_json(config, board, None, None))
-    return replace(config, scenario=replace(config.scenario, events=result.events)), status
+        status = status_from(config, board, journal.all_facts(), 0, present_to_json(config, board, None, None))
+    return replace(config, scenario=replace(config.scenario, events=status.result.events)), status

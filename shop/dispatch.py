@@ -154,5 +154,7 @@ def released(shop: Shop, job: JobState) -> tuple[int, Time]:
 def first_open_stage(shop: Shop, job: JobState) -> int:
     """The first stage that the job has not left behind."""
     if job.left is not None:
-        return job.left[0] + 1
+        return max(job.left[0] + 1, job.sent_back_to or 0)
+    if job.sent_back_to is not None:
+        return job.sent_back_to
     return shop.stage_of[job.job.running.machine] if job.job.running else 0

@@ -15,7 +15,8 @@ class JobState(Struct, frozen=True, omit_defaults=True):
     `left` is the (stage, end) of the last operation that it finished. Of expedited jobs, the highest `expedited`
     ranks first. A `cancelled` job stays only until its running operation ends. `holding` is its last
     operation, ended already, while the job still holds that machine for lack of a place in the next buffer.
-    `buffered` says that it takes up a place in the limited buffer of `stage`.
+    `buffered` says that it takes up a place in the limited buffer of `stage`. `sent_back_to` is the stage of its
+    latest rework.
     """
 
     job: Job
@@ -30,6 +31,7 @@ class JobState(Struct, frozen=True, omit_defaults=True):
     cancelled: bool = False
     holding: Operation | None = None
     buffered: bool = False
+    sent_back_to: int | None = None
 
 
 class MachineState(Struct, frozen=True, omit_defaults=True):

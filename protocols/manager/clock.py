@@ -31,6 +31,10 @@ class Clock:
     def hold(self, reading: Time) -> None:
         """An instant is being settled."""
 
+    def starts_later(self, wall: float) -> bool:
+        """Whether time 0 has yet to come."""
+        return False
+
     def instant(self, due: Time, wall: float) -> Time:
         """The time at which to deal with something that has fallen due."""
         return due
@@ -81,6 +85,13 @@ class RealClock(Clock):
 
     def seconds_until(self, at: Time, wall: float) -> float:
         return self._origin + at / UNIT * self._seconds - wall
+
+    def starts_later(self, wall: float) -> bool:
+        return wall < self._origin - 0.001
+
+    def stamp(self, after: Time, wall: float) -> Time:
+        """All that comes before the start is part of instant 0."""
+        return after if after == 0 and self.starts_later(wall) else super().stamp(after, wall)
 
     def instant(self, due: Time, wall: float) -> Time:
         """A few seconds late counts as on time: an operation that just fills a shift could never start otherwise."""

@@ -8,9 +8,9 @@ from ...shop.situation import JobState, MachineState
 from ...shop.ticks import NEVER
 from ..roles.state_charts import machine_state
 from ..state.blackboard import Blackboard
-from ..state.event_effects import down_words
 from ..state.history import History
 from ..state.views import AgentView
+from ..state.wording import down_words
 from .negotiations import Negotiations
 from .queues import Queues
 
@@ -67,6 +67,11 @@ def _machine_words(board: Blackboard, machine: MachineState) -> str:
     show = board.shop.calendar.show
     if machine.down_until is not None:
         return down_words(board.shop, machine.name, machine.down_until)
+    if machine.operation and board.floor.stands_ready(machine):
+        return f"{machine.name} stands ready for {machine.operation.job}, until the floor says that it has started"
+    if machine.operation and board.is_real:
+        job, end = machine.operation.job, show(machine.operation.end)
+        return f"{machine.name} works on {job}, with its end expected at {end}"
     if machine.operation:
         return f"{machine.name} works on {machine.operation.job} until {show(machine.operation.end)}"
     opens = board.shop.hours[machine.name].earliest_start(board.now, 0, resumable=True)

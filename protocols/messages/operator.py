@@ -1,37 +1,64 @@
 """What operators and the manager say to each other. This is public: see docs/protocol.md. Times are in units."""
 
 from decimal import Decimal
+from typing import Annotated, Literal
 
-from msgspec import Raw
+from msgspec import Meta, Raw
 
+from ...shop.errors import TryLater
 from .content import Content
 
 NOTHING = Raw(b"null")
 
+DEFAULT_SENDER = "operator"
+"""The sender of what comes from the `send` command and from Python."""
+
+FLOOR_EVENTS = ("breakdown", "repair", "start", "done", "remaining", "scrap", "rework", "undo")
+"""The types of event that tell what has happened on the floor. They go ahead of all others."""
+
+MOST_WAITING = 1000
+"""Reports from the floor that may wait to be recorded, and as many other events."""
+
+
+def too_many_events() -> TryLater:
+    text = f"{MOST_WAITING:,} events wait to be recorded, which is the limit. The event is refused."
+    return TryLater(text, "busy", retry_after=2)
+
 
 class Submit(Content, frozen=True, tag="event"):
-    """An event as in a scenario. The envelope's id is its key: under one key, an event is applied once."""
+    """An event as in a scenario. The envelope's id is its key: under one key, an event is applied once.
+
+    It is recorded under the name of its `sender`, or else under that of the operator's account.
+    """
 
     performative = "request"
     event: Raw
+    sender: Annotated[str, Meta(min_length=1, max_length=200)] | None = None
 
 
 class Accepted(Content, frozen=True, tag="accept"):
-    """The event is recorded and applied."""
+    """The event is recorded and applied. A slow cost is not worth waiting for. `counts` are a sync's."""
 
     performative = "agree"
     text: str
     at: Decimal
     before: Decimal
     cost_follows: bool
+    cost_is_slow: bool = False
+    counts: dict[str, int] | None = None
 
 
 class Rejected(Content, frozen=True, tag="reject"):
-    """Nothing has changed. `invalid`: the event is wrong in itself, and not just at this moment."""
+    """Nothing has changed. `invalid`: the event is wrong in itself, and not just at this moment.
+
+    With a `reason`, nothing is wrong with the event, and it may be sent again in `retry_after` seconds.
+    """
 
     performative = "refuse"
     text: str
     invalid: bool = False
+    reason: Literal["busy", "disk"] | None = None
+    retry_after: int | None = None
 
 
 class Cost(Content, frozen=True):
@@ -66,6 +93,14 @@ class AskResult(Question, frozen=True, tag="x-result"):
 class AskPreview(Question, frozen=True, tag="preview"):
     event: Raw = NOTHING
     strategies: tuple[str, ...] = ()
+
+
+class CancelQuestion(Content, frozen=True, tag="cancel"):
+    """The preview that was asked for under this id is no longer wanted."""
+
+    performative = "cancel"
+    protocol = "fipa-query"
+    question: str
 
 
 class Reply(Content, frozen=True, tag="answer"):

@@ -11,7 +11,7 @@ from ...shop.scenario import Scenario
 from ..messages.addresses import MANAGER, SCENARIO_OPERATOR
 from ..messages.content import Content
 from ..messages.envelope import Message
-from ..messages.operator import Accepted, Cost, Cue, Submit
+from ..messages.operator import Accepted, AskPreview, CancelQuestion, Cost, Cue, Rejected, Submit
 from .base import TICK, Role, SetTimer
 
 
@@ -33,6 +33,7 @@ class ScenarioOperatorRole(Role):
 class _Question(Struct):
     content: Content
     listen: Callable[[Content], None]
+    conversation: str
     asked: float
     patience: float = 2 * TICK
     is_answered: bool = False
@@ -44,21 +45,32 @@ class OperatorRole(Role):
     def __init__(self, life: str) -> None:
         super().__init__(f"operator-{life}", "operator")
         self._questions: dict[str, _Question] = {}
+        self._conversations = 0
+        self._is_resending = False
 
     def ask(self, id: str, content: Content, listen: Callable[[Content], None]) -> None:
-        """`listen` hears the answer, and then the cost if one follows."""
-        self._questions[id] = _Question(content, listen, self.wall)
-        self.send(MANAGER, content, id, id=id)
-        self.do(SetTimer("resend", TICK))
+        """`listen` hears the answer, and then the cost if one follows.
+
+        Each call opens a new conversation. That tells a second try of an event from a late copy of the first.
+        """
+        self._conversations += 1
+        question = self._questions[id] = _Question(content, listen, f"question-{self._conversations}", self.wall)
+        self.send(MANAGER, content, question.conversation, id=id)
+        if not self._is_resending:
+            self._is_resending = True
+            self.do(SetTimer("resend", TICK))
 
     def give_up(self, id: str) -> None:
-        self._questions.pop(id, None)
+        question = self._questions.pop(id, None)
+        if question and not question.is_answered and isinstance(question.content, AskPreview):
+            self.send(MANAGER, CancelQuestion(id), question.conversation)
 
     def on_message(self, sender: str, message: Message) -> None:
         id, answer = message.in_reply_to or "", message.content
         question = self._questions.get(id)
         # First the answer, and then only the cost: either may be lost or doubled, or overtake the other.
-        if question and question.is_answered == isinstance(answer, Cost):
+        is_current = question and (message.conversation_id == question.conversation or not isinstance(answer, Rejected))
+        if question and is_current and question.is_answered == isinstance(answer, Cost):
             question.is_answered = True
             if not (isinstance(answer, Accepted) and answer.cost_follows):
                 self.give_up(id)
@@ -69,6 +81,7 @@ class OperatorRole(Role):
         for id, question in unanswered.items():
             if self.wall - question.asked >= question.patience:
                 question.asked, question.patience = self.wall, min(question.patience + TICK, 6 * TICK)
-                self.send(MANAGER, question.content, id, id=id)
+                self.send(MANAGER, question.content, question.conversation, id=id)
+        self._is_resending = bool(unanswered)
         if unanswered:
             self.do(SetTimer(name, TICK))

@@ -1,30 +1,121 @@
-"""What can be held against an event only by looking beyond the blackboard: at the history, and at the limits."""
+"""Trying an event on a copy of the blackboard, with what only the history and the limits can hold against it."""
 
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ...shop import events as e
 from ...shop.errors import InputError, Refused
-from ...shop.events import Cancel, Event, Expedite, Order, Update
-from ...shop.validation import MAX_JOBS, horizon_of, require_at_most, require_horizon
+from ...shop.schedule import Operation
+from ...shop.validation import MAX_JOBS, horizon_of, require_at_most, require_horizon, validate_event
 from .blackboard import Blackboard
-from .event_effects import disrupt
+from .effects.disrupt import disrupt, require_real
+from .entries import Applied, Past, RunConfig
 from .history import History
-from .views import Fact
+from .results import arrivals_of
+from .undo import without_event
+from .views import Fact, SyncChanges, standing
+
+_INDIFFERENT_TO_A_BREAKDOWN = {"start", "breakdown", "order", "strategy", "expedite", "cancel", "repair"}
 
 
-def try_event(board: Blackboard, history: History, event: Event) -> tuple[Blackboard, str, list[Fact]]:
-    """A copy of the blackboard with the event applied, the words for it, and its facts. Raises Refused."""
-    if isinstance(event, Order):
-        for job in event.jobs:
-            if job.id in board.jobs or history.outcome(job.id):
-                raise Refused(f'The shop has had a job "{job.id}" already. Give this one another id.')
-    if isinstance(event, Cancel | Expedite | Update) and (outcome := history.outcome(event.job)):
-        raise Refused(f"{event.job} has {'been cancelled' if outcome.cancelled else 'finished'} already.")
-    after = board.copy()
-    text, facts = disrupt(after, event)
-    if isinstance(event, Order | Update):
-        _require_limits(after)
-    return after, text, facts
+class Trial(Struct, frozen=True):
+    """The blackboard after an event, what to record of the event, and the words for it."""
+
+    board: Blackboard
+    entry: Applied
+    text: str
+    facts: list[Fact]
+    sync: SyncChanges | None = None
+
+    @property
+    def needs_snapshot(self) -> bool:
+        """An undo cannot be replayed from its entry alone."""
+        return isinstance(self.entry.event, e.Undo)
 
 
-def _require_limits(board: Blackboard) -> None:
+def stamped(board: Blackboard, event: e.Event) -> e.Event:
+    """The event as it is recorded if it comes now.
+
+    A replay puts an instant's breakdowns first, and then its orders. Where that would change the outcome, because of
+    the events that the instant has had already, the event is marked to keep its turn.
+    """
+    event = replace(event, at=board.now)
+    earlier = set(() if board.is_real else board.causes)
+    match event:
+        case e.Breakdown(machine=name) if earlier:
+            was_repaired = "repair" in earlier and board.machines[name].release == board.now
+            return replace(event, in_turn=was_repaired or not earlier <= _INDIFFERENT_TO_A_BREAKDOWN)
+        case e.Order():
+            return replace(event, in_turn=bool(earlier & {"sync", "add-machine", "rework", "overtime", "close"}))
+        case e.Done(machine=name, job=None) if operation := board.machines[name].operation:
+            return replace(event, job=operation.job)
+    return event
+
+
+def require_valid(board: Blackboard, event: e.Event) -> None:
+    """Raises InputError for an event that is wrong in itself. A machine's name that is taken is merely refused."""
+    if not (isinstance(event, e.AddMachine) and event.machine in board.machines):
+        validate_event(board.shop, event, "the event")
+
+
+class Admission:
+    def __init__(self, config: RunConfig, history: History) -> None:
+        self._config, self._history = config, history
+
+    def try_event(self, board: Blackboard, event: e.Event, job_capacity: int | None = None) -> Trial:
+        """Raises Refused. `job_capacity` is how many job agents the hosts have room for, if that is known."""
+        if isinstance(event, e.Undo):
+            require_real(board, event)
+            after, text, taken_back = without_event(board, self._history, event.event)
+            event_fact, *facts = disrupt(after, event, Past()).facts
+            trial = Trial(after, Applied(event), text, [event_fact, *taken_back, *facts])
+        else:
+            self._require_sense(board, event)
+            after, past = board.copy(), self._past_for(board, event)
+            effect = disrupt(after, event, past)
+            trial = Trial(after, Applied(event, past=past), effect.text, effect.facts, effect.sync)
+        if isinstance(event, e.Order | e.Update | e.Sync | e.Rework | e.Undo | e.Remaining | e.Close | e.AddMachine):
+            _require_limits(after, job_capacity if len(after.jobs) > len(board.jobs) else None)
+        return trial
+
+    def _require_sense(self, board: Blackboard, event: e.Event) -> None:
+        match event:
+            case e.Order():
+                for job in event.jobs:
+                    if job.id in board.jobs or self._history.outcome(job.id):
+                        raise Refused(
+                            f'The shop has had a job "{job.id}" already. Give this one another id. '
+                            "To send a whole list again, use sync."
+                        )
+            case e.Cancel() | e.Expedite() | e.Update() | e.Scrap() | e.Start() | e.Rework():
+                outcome = None if event.job in board.jobs else self._history.outcome(event.job)
+                if outcome and (outcome.cancelled or not isinstance(event, e.Rework)):
+                    raise Refused(f"{event.job} has {'been cancelled' if outcome.cancelled else 'finished'} already.")
+            case e.AddMachine() if event.machine in board.machines:
+                raise Refused(f'The shop has a machine "{event.machine}" already. Give this one another name.')
+
+    def _past_for(self, board: Blackboard, event: e.Event) -> Past:
+        if isinstance(event, e.Sync):
+            return Past(
+                gone=tuple(job.id for job in event.jobs if job.id not in board.jobs and self._history.outcome(job.id))
+            )
+        if not isinstance(event, e.Rework):
+            return Past()
+        facts = standing(self._history.all_facts())
+        operations = tuple(fact for fact in facts if isinstance(fact, Operation) and fact.job == event.job)
+        if event.job in board.jobs or (outcome := self._history.outcome(event.job)) is None:
+            return Past(operations=operations)
+        index = list(arrivals_of(self._config, facts)).index(event.job)
+        return Past(operations=operations, outcome=outcome, index=index)
+
+
+def _require_limits(board: Blackboard, job_capacity: int | None) -> None:
+    if job_capacity is not None and len(board.jobs) > job_capacity:
+        raise Refused(
+            f"The shop would have {len(board.jobs):,} unfinished jobs, but its limit on open files leaves room for "
+            f"{job_capacity:,}: each job's agent has a connection. Raise the limit (ulimit -n) and start the shop "
+            "again, add a job host, or send these jobs when others have finished."
+        )
     try:
         require_at_most(len(board.jobs), MAX_JOBS, "unfinished jobs", "the shop")
         require_horizon(board.now + horizon_of(board.shop, (each.job for each in board.jobs.values())), "the shop")

@@ -12,6 +12,7 @@ from ...shop.schedule import Downtime, JobOutcome, LapsedPin, Operation, Replan
 from ...shop.situation import JobState, MachineState, Plan, Situation
 from ...shop.ticks import NEVER, Time
 from .entries import Adopted, Paced, RunConfig
+from .floor_state import FloorState
 from .loads import Load, cut_short, resumed
 from .pins import why_pin_lapses
 from .views import Fact, Lost
@@ -49,6 +50,7 @@ class Blackboard(Struct):
     lapsed_pins: tuple[LapsedPin, ...] = ()
     refusals: dict[str, dict[str, Time]] = field(default_factory=dict)
     own_agents: tuple[str, ...] = ()
+    floor: FloorState = FloorState()
 
     @classmethod
     def founded(cls, config: RunConfig) -> "Blackboard":
@@ -64,6 +66,7 @@ class Blackboard(Struct):
             {each.name: Load(_work(each.operations[0]), each.family) for each in running},
             len(config.scenario.jobs),
             pins=dict(start.pins),
+            floor=FloorState(config.confirm_starts).confirming(each.operation for each in start.jobs if each.operation),
         )
 
     def copy(self) -> "Blackboard":
@@ -142,7 +145,7 @@ class Blackboard(Struct):
         plan, causes = entry.plan, tuple(dict.fromkeys(self.causes[: entry.covers]))
         self.plan, self.causes = plan, self.causes[entry.covers :]
         self.jobs = {job: self.jobs[job] for job in plan.priorities.sequence if job in self.jobs} | self.jobs
-        if self.causes:
+        if set(self.causes) - {"slip"}:
             self.drop_named_machines()
         return [
             Replan(

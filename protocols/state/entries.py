@@ -9,15 +9,16 @@ from msgspec import Struct
 
 from ...shop.events import Event
 from ...shop.scenario import Scenario
-from ...shop.schedule import Operation
+from ...shop.schedule import JobOutcome, Operation
 from ...shop.situation import Options, Plan
 from ...shop.ticks import UNIT, Time
+from .views import Slip
 
 
 class RunConfig(Struct, frozen=True, omit_defaults=True):
     """What a shop is founded with. `origin` is the wall time of instant 0 for a shop on the real clock.
 
-    The policies are the names of installed ones, by machine and by job.
+    The policies are the names of installed ones, by machine and by job. `plan_limit` is in seconds.
     """
 
     scenario: Scenario
@@ -28,6 +29,8 @@ class RunConfig(Struct, frozen=True, omit_defaults=True):
     slip: Time = 5 * UNIT
     machine_policies: dict[str, str] = {}
     job_policies: dict[str, str] = {}
+    confirm_starts: bool = False
+    plan_limit: float = 30.0
 
 
 class _Entry(Struct, frozen=True, omit_defaults=True, tag_field="entry", tag=str.lower):
@@ -40,9 +43,25 @@ class Advanced(_Entry, frozen=True):
     at: Time
 
 
+class Past(Struct, frozen=True, omit_defaults=True):
+    """What an event needs to know of the history, so that its entry can be replayed without that.
+
+    For a sync: the listed jobs that are `gone` from the shop. For a rework: the job's finished `operations` and, if it
+    has left, its `outcome` and `index`.
+    """
+
+    gone: tuple[str, ...] = ()
+    operations: tuple[Operation, ...] = ()
+    outcome: JobOutcome | None = None
+    index: int = 0
+
+
 class Applied(_Entry, frozen=True):
+    """An event has taken effect. A `cued` one is the scenario's."""
+
     event: Event
     cued: bool = False
+    past: Past = Past()
 
 
 class Skipped(_Entry, frozen=True):
@@ -52,7 +71,14 @@ class Skipped(_Entry, frozen=True):
 
 
 class Slipped(_Entry, frozen=True):
-    """On the real clock, an operation has strayed too far from the plan."""
+    """On the real clock, the floor has strayed from the plan.
+
+    `stand_ins` gives the job that each of some idle machines does next, in place of what the plan had for it.
+    """
+
+    slips: tuple[Slip, ...] = ()
+    stand_ins: dict[str, str] = {}
+    needs_plan: bool = True
 
 
 class Adopted(_Entry, frozen=True):

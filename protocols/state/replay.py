@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from .blackboard import Blackboard
+from .effects.disrupt import disrupt
 from .entries import (
     Adopted,
     Advanced,
@@ -20,7 +21,7 @@ from .entries import (
     Started,
     Unprepared,
 )
-from .event_effects import disrupt
+from .expectations import with_stand_in
 from .views import Fact
 
 
@@ -28,16 +29,23 @@ def apply(board: Blackboard, entry: Entry) -> list[Fact]:
     match entry:
         case Advanced(at):
             return board.advance(at)
-        case Applied(event, cued):
+        case Applied(event, cued, past):
             board.cued += cued
-            return disrupt(board, event)[1]
+            return disrupt(board, event, past).facts
         case Adopted():
             return board.adopt(entry)
         case Skipped(note) if note is not None:
             board.cued += 1
             board.notes += (note,)
-        case Slipped():
-            board.causes += ("slip",)
+        case Slipped(slips, stand_ins, needs_plan):
+            board.causes += ("slip",) * needs_plan
+            running = (
+                each for slip in slips for each in board.machines[slip.machine].operations if each.job == slip.job
+            )
+            board.floor = board.floor.slipping(running)
+            for machine, job in stand_ins.items():
+                board.plan = with_stand_in(board, machine, job)
+            return list(slips)
         case Started(operations):
             return board.start(operations)
         case Prepared(operation):

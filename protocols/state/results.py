@@ -1,20 +1,18 @@
 """A shop's result, and the scenario as it really went, from its history and its blackboard."""
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from msgspec import Struct
 from msgspec.structs import replace
 
-from ...formats.results.result_json import operation_to_json, result_to_json
-from ...formats.scenario.scenario_json import event_to_json
-from ...shop.events import Event, Order
+from ...shop.dispatch import overdue_waits
+from ...shop.events import Event, Order, Remaining, Report, Sync
 from ...shop.initial_situation import opening
 from ...shop.model import Job
 from ...shop.schedule import Downtime, JobOutcome, Operation, Replan, Result
-from ...shop.ticks import NEVER, Time, to_number
+from ...shop.ticks import NEVER, Time
 from .blackboard import Blackboard
 from .entries import RunConfig
-from .views import Fact, Live, Lost
+from .views import Fact, Lost, standing
 
 F = TypeVar("F")
 
@@ -23,8 +21,13 @@ def _of(kind: type[F], facts: list[Fact]) -> list[F]:
     return [fact for fact in facts if isinstance(fact, kind)]
 
 
-def events_of(facts: list[Fact]) -> tuple[Event, ...]:
-    return tuple(fact for fact in facts if isinstance(fact, Event))
+def arrivals_of(config: RunConfig, facts: list[Fact]) -> dict[str, JobOutcome]:
+    """Every job that the shop has had, by index, as it arrived."""
+    jobs = {job.id: JobOutcome(job) for job in config.scenario.jobs}
+    for fact in facts:
+        if isinstance(fact, Order | Sync):
+            jobs |= {job.id: JobOutcome(job, fact.at) for job in fact.jobs if job.id not in jobs}
+    return jobs
 
 
 def result_of(config: RunConfig, board: Blackboard, facts: list[Fact], messages: int) -> Result:
@@ -33,21 +36,26 @@ def result_of(config: RunConfig, board: Blackboard, facts: list[Fact], messages:
     def in_order(operations: list[Operation]) -> tuple[Operation, ...]:
         return tuple(sorted(operations, key=lambda each: (each.start, places[each.machine])))
 
-    jobs = {job.id: JobOutcome(job) for job in config.scenario.jobs}
-    jobs |= {job.id: JobOutcome(job, order.at) for order in _of(Order, facts) for job in order.jobs}
+    facts = standing(facts)
+    events = [fact for fact in facts if isinstance(fact, Event)]
+    operations = in_order([*_of(Operation, facts), *(job.holding for job in board.jobs.values() if job.holding)])
+    jobs = arrivals_of(config, facts)
     jobs |= {outcome.job.id: outcome for outcome in _of(JobOutcome, facts)}
     jobs |= {id: JobOutcome(each.job, each.arrived, None, each.cancelled) for id, each in board.jobs.items()}
     interrupted = in_order([lost.operation for lost in _of(Lost, facts)])
     return Result(
         shop=board.shop,
         strategy=board.strategy,
-        lower_bound=_lower_bound(board, list(jobs.values()), interrupted),
+        lower_bound=_lower_bound(board, list(jobs.values()), facts),
         messages=messages,
         jobs=tuple(jobs.values()),
-        operations=in_order(_of(Operation, facts)),
+        operations=operations,
         interrupted=interrupted,
         downtimes=(*_of(Downtime, facts), *board.open_downtimes()),
-        events=events_of(facts),
+        events=tuple(event for event in events if not isinstance(event, Report)),
+        reports=tuple(event for event in events if isinstance(event, Report)),
+        real=board.is_real,
+        overdue_waits=overdue_waits(board.shop, operations),
         replans=tuple(_of(Replan, facts)),
         blocked=board.blocked,
         lapsed_pins=board.lapsed_pins,
@@ -55,7 +63,7 @@ def result_of(config: RunConfig, board: Blackboard, facts: list[Fact], messages:
     )
 
 
-def _lower_bound(board: Blackboard, jobs: list[JobOutcome], interrupted: tuple[Operation, ...]) -> Time:
+def _lower_bound(board: Blackboard, jobs: list[JobOutcome], facts: list[Fact]) -> Time:
     """What nobody could beat who knew every order in advance, and had no breakdown.
 
     On the real clock, operations may end early, so only what is left can be bounded.
@@ -64,36 +72,20 @@ def _lower_bound(board: Blackboard, jobs: list[JobOutcome], interrupted: tuple[O
 
     if board.is_real:
         return lower_bound(board.situation())
-    redone = {operation.job for operation in interrupted}
+    lost = [each.operation for each in _of(Lost, facts)]
+    running = [each for machine in board.machines.values() for each in machine.operations]
+    work = [*_of(Operation, facts), *lost, *running]
+    first_starts: dict[str, Time] = {}
+    for operation in work:
+        first_starts[operation.job] = min(operation.start, first_starts.get(operation.job, NEVER))
+    # Work in progress that was lost is done again in full, which may be less than what remained of it.
+    redone = {operation.job for operation in lost}
+    unsure = {each.job.id for each in jobs if each.job.running and each.job.id in redone}
+    for event in _of(Remaining, facts):
+        unsure |= {each.job for each in work if each.machine == event.machine and each.start <= event.at <= each.end}
     sure: list[Job] = [
-        replace(each.job, release=max(each.arrived, each.job.release))
+        replace(each.job, release=min(max(each.arrived, each.job.release), first_starts.get(each.job.id, NEVER)))
         for each in jobs
-        # Work in progress that was lost is done again in full, which may be less than what remained of it.
-        if not each.cancelled and not (each.job.running and each.job.id in redone)
+        if not each.cancelled and each.job.id not in unsure
     ]
     return lower_bound(opening(board.shop, sure))
-
-
-def present_to_json(config: RunConfig, board: Blackboard, live: Live | None, dashboard: str | None) -> dict[str, Any]:
-    """What a status says beside the result. `live` is None for a shop that is not running."""
-    running = (machine.operation for machine in board.machines.values() if machine.operation)
-    return {
-        "now": to_number(live.clock if live else max(board.now, board.pace.reading)),
-        "idle": not board.jobs and board.cued == len(config.scenario.events),
-        "serving": live is not None,
-        "planned_makespan": to_number(board.plan.makespan),
-        "unfinished": len(board.jobs),
-        "running": [operation_to_json(each, board.shop) for each in running if each.end < NEVER],
-        "down": list(board.down_since),
-        "dashboard": dashboard,
-        "missing": list(live.missing) if live else [],
-    }
-
-
-class Status(Struct, frozen=True):
-    result: Result
-    present: dict[str, Any]
-
-    def to_json(self) -> dict[str, Any]:
-        events = [event_to_json(event, self.result.shop) for event in self.result.events]
-        return result_to_json(self.result) | {"events": events} | self.present

@@ -107,6 +107,10 @@ class Retracted(Struct, frozen=True, omit_defaults=True):
     outcomes: tuple[JobOutcome, ...] = ()
     event: str | None = None
 
+    @property
+    def facts(self) -> tuple[Operation | Lost | Downtime | JobOutcome, ...]:
+        return (*self.operations, *self.lost, *self.downtimes, *self.outcomes)
+
 
 Fact: TypeAlias = Operation | Lost | Downtime | Event | Replan | JobOutcome | Slip | Retracted
 """One line of a shop's history. An Operation is a finished one; a Downtime is over; a JobOutcome's job has left."""
@@ -119,7 +123,7 @@ def standing(facts: Iterable[Fact]) -> list[Fact]:
         if not isinstance(fact, Retracted):
             kept.append(fact)
             continue
-        for each in (*fact.operations, *fact.lost, *fact.downtimes, *fact.outcomes):
+        for each in fact.facts:
             _drop_latest(kept, partial(eq, each))
         if fact.event is not None:
             _drop_latest(kept, partial(_is_event, fact.event))

@@ -17,7 +17,7 @@ from tests.support.scenarios import shop
 
 @pytest.fixture
 def journal(tmp_path):
-    return shutil.copytree(FIXTURES / f"format-{FORMAT}" / "state", tmp_path / "state") / "journal.sqlite"
+    return shutil.copytree(FIXTURES / "format-1" / "state", tmp_path / "state") / "journal.sqlite"
 
 
 def altered(statement):

@@ -123,7 +123,10 @@ async def test_what_a_sender_may_not_say_or_cannot_be_read_is_turned_away(endpoi
             link = Link(endpoint, name, lambda *message: answers.put_nowait(message), pytest.fail)
             await link.start()
             link.post(
-                live.manager.floor.directory.addresses["job"]["J"] if receiver == "a job" else receiver, "", "", text
+                live.manager.negotiations.directory.addresses["job"]["J"] if receiver == "a job" else receiver,
+                "",
+                "",
+                text,
             )
             _, performative, _, answer = await answers.get()
             await link.stop()

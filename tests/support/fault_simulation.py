@@ -137,7 +137,7 @@ class FaultSimulation:
             for key, answer in self.answers.items()
             if isinstance(answer, Accepted) and not isinstance(self.sent[key], Done)
         )
-        recorded = Counter(map(repr, result.events))
+        recorded = Counter(repr(replace(each, id=None, sender=None, in_turn=False)) for each in result.events)
         assert not accepted - recorded, f"acknowledged, but lost: {accepted - recorded}"
         expected = accepted.total() + len(scenario.events) - len(result.notes)
         assert recorded.total() == expected, f"{recorded.total()} events were applied, not {expected}"
