@@ -44,7 +44,7 @@ def test_times_come_from_the_stream_that_python_promises_to_keep():
 
 def test_an_instance_depends_on_its_seed_and_its_number():
     assert instances.rush(1, 2) == instances.rush(1, 2)
-    assert len({instances.rush(seed, number).jobs for seed, number in [(1, 2), (2, 1), (1, 12), (11, 2)]}) == 4
+    assert len({str(instances.rush(seed, number)) for seed, number in [(1, 2), (2, 1), (1, 12), (11, 2)]}) == 4
 
 
 @pytest.mark.parametrize("number", range(1, 9))
