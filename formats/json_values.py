@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
 
 from msgspec import Struct, structs
 
@@ -165,6 +166,14 @@ def moment(value: object, where: str, zoned: bool = False) -> datetime:
             'or give the scenario a "zone".'
         )
     return parsed
+
+
+def start(value: object, zone: str | None, where: str) -> datetime:
+    """The date and time of time 0, on the shop's wall clock."""
+    parsed = moment(value, where, zoned=zone is not None)
+    if not 1000 <= parsed.year <= 9000:
+        raise InputError(f"{where}: the year is {parsed.year}, but must be from 1000 to 9000.")
+    return parsed.astimezone(ZoneInfo(zone)).replace(tzinfo=None) if zone and parsed.tzinfo else parsed
 
 
 def day(value: object, where: str) -> date:

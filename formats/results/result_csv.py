@@ -3,18 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-from ...shop.checker.stated_schedule import Entry, Schedule
+from ...shop.calendar import Calendar
+from ...shop.checker.stated_schedule import Entry, Schedule, StatedWait
 from ...shop.errors import InputError
-from ...shop.hours import Calendar
 from ...shop.schedule import Operation, Result
 from ...shop.ticks import Time, show
 from .. import json_values as values
 
 _COLUMNS = ("job", "stage", "machine", "start", "end", "changeover", "paused", "status")
-_DATE_COLUMNS = ("start_date", "end_date")
 _NEEDED = ("job", "machine", "start", "end")
 _OTHER_NAMES = {
     **dict.fromkeys(("jobid", "order", "orderid"), "job"),
@@ -30,16 +29,26 @@ _FORMULA = re.compile(r"'*+(?:[\t\r]|\s*+[=+@＝＋－＠-])")
 
 
 def result_to_csv(result: Result) -> bytes:
+    """The columns for dates, held machines and overdue waits are there only in a shop that can have them."""
     shop, calendar = result.shop, result.shop.calendar
+    overdue = {(wait.job, wait.stage): show(wait.by) for wait in result.overdue_waits}
+    more: dict[str, Callable[[Operation, str], str]] = {}
+    if calendar.start:
+        more["start_date"] = lambda operation, _: calendar.show(operation.start)
+        more["end_date"] = lambda operation, _: calendar.show(operation.end)
+    if any(stage.buffer is not None for stage in shop.stages):
+        more["leaves"] = lambda operation, _: "" if operation.leaves is None else show(operation.leaves)
+    if any(stage.max_wait is not None for stage in shop.stages):
+        more["overdue_wait"] = lambda each, status: overdue.get((each.job, each.stage), "") * (status == _DONE)
     rows = [(each, _DONE) for each in result.operations] + [(each, _INTERRUPTED) for each in result.interrupted]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_COLUMNS + _DATE_COLUMNS if calendar.start else _COLUMNS)
+    writer.writerow([*_COLUMNS, *more])
     for operation, status in sorted(rows, key=lambda row: (row[0].start, row[0].stage)):
         names = operation.job, shop.stages[operation.stage].name, operation.machine
         times = operation.start, operation.end, operation.changeover, _paused(operation)
-        dates = [calendar.show(operation.start), calendar.show(operation.end)] if calendar.start else []
-        writer.writerow([*map(_as_text, names), *map(show, times), status, *dates])
+        cells = (cell(operation, status) for cell in more.values())
+        writer.writerow([*map(_as_text, names), *map(show, times), status, *cells])
     # Excel takes a file for UTF-8 only if it is marked, and other programs trip over the mark: it is left to need.
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
@@ -49,13 +58,20 @@ def schedule_from_csv(text: str, calendar: Calendar, where: str) -> Schedule:
     """Ours, also after a spreadsheet has saved it, or any table with the columns job, machine, start and end."""
     separator = max(_SEPARATORS, key=text.lstrip().partition("\n")[0].count)
     entries: dict[str, list[Entry]] = {_DONE: [], _INTERRUPTED: []}
+    waits = []
     for row, place in _rows(text, separator, where):
         status = values.choice(row.get("status", "").strip().lower() or _DONE, entries, "status", place)
         start, end = (_time(row, column, separator, calendar, place) for column in ("start", "end"))
         stage = _from_text(row.get("stage", "")) or None
-        changeover = _time(row, "changeover", separator, calendar, place) if row.get("changeover") else None
-        entries[status].append(Entry(_from_text(row["job"]), _from_text(row["machine"]), start, end, stage, changeover))
-    return Schedule(tuple(entries[_DONE]), tuple(entries[_INTERRUPTED]))
+        changeover, leaves, overdue = (
+            _time(row, column, separator, calendar, place) if row.get(column) else None
+            for column in ("changeover", "leaves", "overdue_wait")
+        )
+        job = _from_text(row["job"])
+        entries[status].append(Entry(job, _from_text(row["machine"]), start, end, stage, changeover, leaves=leaves))
+        if overdue is not None:
+            waits.append(StatedWait(job, stage or "", overdue))
+    return Schedule(tuple(entries[_DONE]), tuple(entries[_INTERRUPTED]), overdue_waits=tuple(waits))
 
 
 def _paused(operation: Operation) -> Time:

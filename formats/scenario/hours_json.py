@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from ...shop.calendar import SECONDS, Calendar, Shifts
 from ...shop.errors import InputError, suggestion
@@ -23,13 +22,8 @@ def calendar_from_json(written: file.Scenario, where: str) -> Calendar:
     zone = optional(values.name, written.zone, f"{where}, zone")
     if zone is not None:
         require_zone(zone, where)
-    start = None if written.start is None else values.moment(written.start, f"{where}, start", zone is not None)
-    if start and not 1000 <= start.year <= 9000:
-        raise InputError(f"{where}, start: the year is {start.year}, but must be from 1000 to 9000.")
-    if start and start.tzinfo and zone:
-        start = start.astimezone(ZoneInfo(zone)).replace(tzinfo=None)
     return Calendar(
-        start,
+        None if written.start is None else values.start(written.start, zone, f"{where}, start"),
         values.choice(written.unit, SECONDS, "unit", where),
         shifts_from_json(written.shifts, f"{where}, shifts"),
         tuple(values.day(*item) for item in values.items(written.holidays, f"{where}, holidays")),

@@ -9,7 +9,7 @@ from ...shop.events import Event, Order, Remaining, Report, Sync
 from ...shop.initial_situation import opening
 from ...shop.model import Job
 from ...shop.schedule import Downtime, JobOutcome, Operation, Replan, Result
-from ...shop.ticks import NEVER, Time
+from ...shop.ticks import UNIT, Time
 from .blackboard import Blackboard
 from .entries import RunConfig
 from .views import Fact, Lost, standing
@@ -43,10 +43,12 @@ def result_of(config: RunConfig, board: Blackboard, facts: list[Fact], messages:
     jobs |= {outcome.job.id: outcome for outcome in _of(JobOutcome, facts)}
     jobs |= {id: JobOutcome(each.job, each.arrived, None, each.cancelled) for id, each in board.jobs.items()}
     interrupted = in_order([lost.operation for lost in _of(Lost, facts)])
+    makespan_bound, objective_bound = _bounds(config, board, list(jobs.values()), facts)
     return Result(
         shop=board.shop,
         strategy=board.strategy,
-        lower_bound=_lower_bound(board, list(jobs.values()), facts),
+        lower_bound=makespan_bound,
+        objective_bound=objective_bound,
         messages=messages,
         jobs=tuple(jobs.values()),
         operations=operations,
@@ -63,29 +65,47 @@ def result_of(config: RunConfig, board: Blackboard, facts: list[Fact], messages:
     )
 
 
-def _lower_bound(board: Blackboard, jobs: list[JobOutcome], facts: list[Fact]) -> Time:
-    """What nobody could beat who knew every order in advance, and had no breakdown.
+def _bounds(
+    config: RunConfig, board: Blackboard, jobs: list[JobOutcome], facts: list[Fact]
+) -> tuple[Time, Time | None]:
+    """The makespan, and the objective, that nobody could beat who knew every order in advance and had no breakdown.
 
     On the real clock, operations may end early, so only what is left can be bounded.
     """
-    from ...scheduling.bounds import lower_bound
+    from ...scheduling.bounds import lower_bound, objective_bound
 
     if board.is_real:
-        return lower_bound(board.situation())
+        situation, is_flow = board.situation(), board.shop.objective == "flow-time"
+        incurred = sum(each.job.weight * (each.flow_time if is_flow else each.lateness) for each in jobs) // UNIT
+        to_come = objective_bound(situation)
+        return lower_bound(situation), None if to_come is None else incurred + to_come
+    # An operation may overrun a closure that is announced after its start.
+    situation = opening(replace(board.shop, closed=config.scenario.shop.closed), _sure_jobs(config, board, jobs, facts))
+    return lower_bound(situation), objective_bound(situation)
+
+
+def _sure_jobs(config: RunConfig, board: Blackboard, jobs: list[JobOutcome], facts: list[Fact]) -> list[Job]:
+    """The jobs whose work was, or will be, just what their times say, each released when it arrived."""
     lost = [each.operation for each in _of(Lost, facts)]
     running = [each for machine in board.machines.values() for each in machine.operations]
     work = [*_of(Operation, facts), *lost, *running]
-    first_starts: dict[str, Time] = {}
-    for operation in work:
-        first_starts[operation.job] = min(operation.start, first_starts.get(operation.job, NEVER))
     # Work in progress that was lost is done again in full, which may be less than what remained of it.
     redone = {operation.job for operation in lost}
     unsure = {each.job.id for each in jobs if each.job.running and each.job.id in redone}
     for event in _of(Remaining, facts):
         unsure |= {each.job for each in work if each.machine == event.machine and each.start <= event.at <= each.end}
-    sure: list[Job] = [
-        replace(each.job, release=min(max(each.arrived, each.job.release), first_starts.get(each.job.id, NEVER)))
+    # What a sync changes about a job's family, size, needs or release does not hold for the operations before it.
+    if _of(Sync, facts):
+        arrivals, begun = arrivals_of(config, facts), {operation.job for operation in work}
+        unsure |= {
+            each.job.id for each in jobs if each.job.id in begun and _differs(each.job, arrivals[each.job.id].job)
+        }
+    return [
+        replace(each.job, release=max(each.arrived, each.job.release))
         for each in jobs
         if not each.cancelled and each.job.id not in unsure
     ]
-    return lower_bound(opening(board.shop, sure))
+
+
+def _differs(job: Job, other: Job) -> bool:
+    return (job.family, job.size, job.needs, job.release) != (other.family, other.size, other.needs, other.release)

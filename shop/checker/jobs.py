@@ -1,29 +1,34 @@
 """The checker's walk with each job: the right operations, in the right order, and none too early."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from ..events import Cancel, Update
-from ..model import Job, Shop, time_on
-from ..ticks import NEVER, Time, show
+from ..model import Job, Shop
+from ..ticks import UNIT, Time, show
 from .stated_schedule import Entry
 
 
-class Attempt(Struct, gc=False):
+class Attempt(Struct, eq=False):
     """An entry whose names are known.
 
-    It is `lost` if a breakdown ended it, and `inherited` if it is the work that was running at time 0. The job's walk
-    fills in `time`, which the job needed then on that machine, and which stays 0 if it had no business there.
+    It is `lost` if it is listed as interrupted, and `inherited` if it is the work that was running at time 0. On a
+    real floor, `done_at` is when its end was reported, and `vouched` says that its start was. The job's walk fills in
+    `time`, which the job needed then on that machine, and which stays 0 if it had no business there.
     """
 
     entry: Entry
     stage: int
-    family: str | None
     lost: bool
     inherited: bool = False
+    done_at: Time | None = None
+    vouched: bool = False
     time: Time = 0
+
+    @property
+    def leaves(self) -> Time:
+        return self.entry.end if self.entry.leaves is None else self.entry.leaves
 
     def __str__(self) -> str:
         entry = self.entry
@@ -31,106 +36,132 @@ class Attempt(Struct, gc=False):
         return f"{entry.job} on {entry.machine} ({show(entry.start)} to {show(entry.end)}{marked})"
 
 
-def by_time(attempt: Attempt) -> tuple[Time, Time]:
-    return attempt.entry.start, attempt.entry.end
+def time_on(shop: Shop, job: Job, machine: str) -> Time:
+    """0 if the machine cannot do the job."""
+    stage = shop.stage_of[machine]
+    time, specs = job.times[stage], shop.stages[stage].specs
+    if isinstance(time, dict):
+        return time.get(machine, 0)
+    if not time or machine not in specs:
+        return time
+    ticks, rest = divmod(time * UNIT, specs[machine].speed)
+    return max(1, ticks + (2 * rest + ticks % 2 > specs[machine].speed))
 
 
 class Journey:
-    """One job's way through the shop, with its cancellations and corrections played between its operations."""
+    """One job's way through the shop so far. `job` is as last corrected, and `current` is its running attempt."""
 
-    def __init__(self, shop: Shop, job: Job, arrived: Time, events: Iterable[Cancel | Update]) -> None:
+    def __init__(self, shop: Shop, job: Job, arrived: Time) -> None:
+        self.job, self.arrived = job, arrived
+        self.is_known = False
+        self.current: Attempt | None = None
+        self.left_for_good: str | None = None
+        self.finished: list[Attempt] = []
         self._shop = shop
-        self._job = job
-        self._arrived = arrived
-        self._events = deque(event for event in events if event.at >= arrived)
-        self._times = job.times
-        self._due = job.due
-        self._cancelled_at: Time | None = None
         self._first_open = shop.stage_of[job.running.machine] if job.running else 0
-        self._finished: dict[int, Attempt] = {}
-        self._last_finished: Attempt | None = None
 
-    def faults(self, attempts: Iterable[Attempt]) -> Iterator[str]:
-        """Walks the job's attempts, once."""
-        previous = None
-        for attempt in sorted(attempts, key=by_time):
-            # Events come before their instant's starts, and after its ends. Inherited work began before any of them.
-            if not attempt.inherited:
-                self._play(attempt.entry.start + 1)
-            if fault := self._needless(attempt):
-                yield f"{attempt}: {fault}."
-                continue
-            yield from self._missing(attempt.stage, f" before {attempt}")
-            for fault in (self._set_time(attempt), self._too_early(attempt, previous)):
-                if fault:
-                    yield f"{attempt}: {fault}."
-            self._play(attempt.entry.end, attempt)
-            if not attempt.lost:
-                self._first_open = attempt.stage + 1
-                self._finished[attempt.stage] = self._last_finished = attempt
-            previous = attempt
-        self._play(NEVER)
-        if self._cancelled_at is None:
-            yield from self._missing(len(self._times), "")
+    @property
+    def next_stage(self) -> int:
+        """The stage that it is at or waits for; past the last one if there is none."""
+        return self.job.next_stage(self._first_open)
+
+    def is_unfinished(self, now: Time) -> bool:
+        """An event about a job that is not in the shop, or is about to leave, is skipped."""
+        if not self.is_known or self.left_for_good:
+            return False
+        is_unreported = bool(self.finished) and now < (self.finished[-1].done_at or 0)
+        return self.current is not None or self.next_stage < len(self.job.times) or is_unreported
+
+    def has_to_start(self, stage: int) -> bool:
+        first = self.current.stage + 1 if self.current else self._first_open
+        return self.is_known and not self.left_for_good and stage >= first and bool(self.job.times[stage])
+
+    def is_ready(self, stage: int, now: Time) -> bool:
+        is_waiting = self.current is None and self.next_stage == stage and self.has_to_start(stage)
+        return is_waiting and not self._too_early(stage, now, vouched=False)
+
+    def begin(self, attempt: Attempt, now: Time) -> Iterator[str]:
+        """The job is given to the attempt's machine."""
+        if previous := self.current:
+            yield f"{attempt}: it starts before the end of {previous}."
+            self.end(completed=not previous.lost)
+        if fault := self._needless(attempt):
+            yield f"{attempt}: {fault}."
+            return
+        yield from self.missing(attempt.stage, f" before {attempt}")
+        if attempt.inherited and self.job.running:
+            attempt.time = self.job.running.remaining
+        else:
+            attempt.time = time_on(self._shop, self.job, attempt.entry.machine)
+        if not attempt.time:
+            yield f"{attempt}: this machine cannot do the job."
+        if not previous and (fault := self._too_early(attempt.stage, now, attempt.vouched)):
+            yield f"{attempt}: {fault}."
+        self.current = attempt
+
+    def end(self, completed: bool) -> None:
+        if self.current and completed:
+            self._first_open = self.current.stage + 1
+            self.finished.append(self.current)
+        self.current = None
+
+    def correct(self, job: Job) -> None:
+        """What has started stays as it is."""
+        kept = self.current.stage + 1 if self.current else self._first_open
+        family = self.job.family if self.current else job.family
+        times = self.job.times[:kept] + job.times[kept:]
+        self.job = replace(job, times=times, family=family, running=self.job.running)
+
+    def has_reached(self, stage: int) -> bool:
+        latest = self.current or (self.finished[-1] if self.finished else None)
+        return not self.left_for_good and latest is not None and latest.stage >= stage
+
+    def go_back(self, stage: int) -> list[Attempt]:
+        """Returns the finished attempts that are to be done again."""
+        redone = [attempt for attempt in self.finished if attempt.stage >= stage]
+        self.finished = [attempt for attempt in self.finished if attempt.stage < stage]
+        self._first_open = stage
+        return redone
+
+    def missing(self, until: int, when: str = "") -> Iterator[str]:
+        for stage in range(self._first_open, until):
+            if self.job.times[stage]:
+                yield f"{self.job.id}: its operation at stage {self._shop.stages[stage].name} is missing{when}."
 
     def weighted_lateness(self) -> int:
         finish = self._finish()
-        return 0 if finish is None or self._due is None else self._job.weight * max(0, finish - self._due)
+        return 0 if finish is None or self.job.due is None else self.job.weight * max(0, finish - self.job.due)
 
     def weighted_flow_time(self) -> int:
         finish = self._finish()
-        return 0 if finish is None else self._job.weight * (finish - max(self._arrived, self._job.release))
+        return 0 if finish is None else self.job.weight * (finish - max(self.arrived, self.job.release))
 
     def _finish(self) -> Time | None:
-        return self._last_finished.entry.end if self._last_finished and self._cancelled_at is None else None
-
-    def _play(self, before: Time, running: Attempt | None = None) -> None:
-        """An event is skipped if the job has left the shop, or is about to."""
-        while self._events and self._events[0].at < before:
-            event = self._events.popleft()
-            if self._cancelled_at is not None or not (running or any(self._times[self._first_open :])):
-                continue
-            if isinstance(event, Cancel):
-                self._cancelled_at = event.at
-                continue
-            if event.due is not None:
-                self._due = event.due
-            if event.times is not None:
-                kept = running.stage + 1 if running else self._first_open
-                self._times = self._times[:kept] + event.times[kept:]
+        is_through = self.finished and not self.left_for_good and self.next_stage == len(self.job.times)
+        return self.finished[-1].entry.end if is_through else None
 
     def _needless(self, attempt: Attempt) -> str | None:
+        if self.left_for_good:
+            return f"the job was {self.left_for_good}"
         stage = self._shop.stages[attempt.stage].name
-        if self._cancelled_at is not None:
-            return f"the job was cancelled at {show(self._cancelled_at)}"
-        if attempt.stage in self._finished:
-            return f"stage {stage} is done twice; the first time is {self._finished[attempt.stage]}"
-        if not self._times[attempt.stage]:
+        if not self.job.times[attempt.stage]:
             return f"the job skips stage {stage}"
-        if attempt.stage < self._first_open:
-            return f"stages are out of order; the job is past stage {stage} by then"
-        return None
+        if attempt.stage >= self._first_open:
+            return None
+        if first := next((each for each in self.finished if each.stage == attempt.stage), None):
+            return f"stage {stage} is done twice; the first time is {first}"
+        return f"stages are out of order; the job is past stage {stage} by then"
 
-    def _missing(self, until: int, when: str) -> Iterator[str]:
-        for stage in range(self._first_open, until):
-            if self._times[stage]:
-                yield f"{self._job.id}: its operation at stage {self._shop.stages[stage].name} is missing{when}."
-
-    def _set_time(self, attempt: Attempt) -> str | None:
-        if attempt.inherited and self._job.running:
-            attempt.time = self._job.running.remaining
-        else:
-            attempt.time = time_on(self._times[attempt.stage], attempt.entry.machine)
-        return None if attempt.time else "this machine cannot do the job"
-
-    def _too_early(self, attempt: Attempt, previous: Attempt | None) -> str | None:
-        start, transfer = attempt.entry.start, self._shop.stages[attempt.stage].transfer
-        if start < self._arrived:
-            return f"it starts before the job arrives at {show(self._arrived)}"
-        if start < self._job.release:
-            return f"it starts before the job's release at {show(self._job.release)}"
-        if previous and start < previous.entry.end:
-            return f"it starts before the end of {previous}"
-        if self._last_finished and start < self._last_finished.entry.end + transfer:
-            return f"it starts before the transfer of {show(transfer)} from {self._last_finished} is over"
+    def _too_early(self, stage: int, now: Time, vouched: bool) -> str | None:
+        """What the floor vouches for has happened, whatever release dates and transfers say."""
+        if now < self.arrived:
+            return f"it starts before the job arrives at {show(self.arrived)}"
+        if vouched:
+            return None
+        if not self.finished:
+            is_early = now < self.job.release and not self.job.running
+            return f"it starts before the job's release at {show(self.job.release)}" if is_early else None
+        transfer = self._shop.stages[stage].transfer
+        if now < self.finished[-1].entry.end + transfer:
+            return f"it starts before the transfer of {show(transfer)} from {self.finished[-1]} is over"
         return None

@@ -5,43 +5,48 @@ vouch for itself. It asks only whether a schedule is feasible: no strategy needs
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from ..events import Cancel, Order, Update, playing_order
+from msgspec.structs import replace
+
+from .. import events as e
 from ..model import Job, Running, Shop
 from ..scenario import Scenario
-from ..ticks import UNIT, Time, show
+from ..ticks import NEVER, UNIT, Time, show
 from .jobs import Attempt, Journey
-from .machines import stage_faults
-from .stated_schedule import Entry, Schedule
-from .stops import Stops, stops_of
+from .replay import Replay
+from .reports import report_faults, standing
+from .stated_schedule import Entry, LiveRecord, Schedule
 
 
 def check(scenario: Scenario, schedule: Schedule) -> list[str]:
     """One sentence for each fault, or none if the schedule is right."""
-    shop, stops = scenario.shop, stops_of(scenario)
-    jobs, journeys = _jobs_and_journeys(scenario)
-    faults = []
-    of_job: dict[str, list[Attempt]] = {job: [] for job in jobs}
+    live = schedule.live
+    is_complete, reports = live is None or live.complete, live.reports if live else None
+    shop, events = _shop_and_events(scenario, live)
+    journeys = _journeys(shop, scenario.jobs, events)
+    faults, attempts = [], []
     for entries, lost in ((schedule.operations, False), (schedule.interrupted, True)):
         for entry in entries:
-            family = jobs[entry.job].family if entry.job in jobs else None
-            attempt = Attempt(entry, shop.stage_of.get(entry.machine, -1), family, lost)
-            if fault := _nonsense(attempt, shop, jobs):
+            attempt = Attempt(entry, shop.stage_of.get(entry.machine, -1), lost)
+            if fault := _nonsense(attempt, shop, journeys):
                 faults.append(f"{attempt}: {fault}.")
             else:
-                of_job[entry.job].append(attempt)
+                attempts.append(attempt)
+    if reports is not None:
+        faults += report_faults(attempts, reports, is_complete)
+    for job in _mark_inherited(shop, scenario.jobs, events, attempts):
+        if job.running and is_complete and reports is None:
+            faults.append(
+                f"{job.id}: it is running on {job.running.machine} at the start, but has no operation there from 0."
+            )
 
-    of_machine = defaultdict(list)
-    for job in jobs.values():
-        if job.running:
-            faults += _inherit(job, job.running, shop, stops[job.running.machine], of_job[job.id])
-        faults += journeys[job.id].faults(of_job[job.id])
-        for attempt in of_job[job.id]:
-            of_machine[attempt.entry.machine].append(attempt)
-    for stage in shop.stages:
-        faults += stage_faults(stage, stops, of_machine)
-
+    replay = Replay(shop, journeys, events, schedule)
+    replay.play(attempts)
+    faults += replay.faults
+    for journey in journeys.values():
+        if is_complete and not journey.left_for_good:
+            faults += journey.missing(len(shop.stages))
     makespan = max((entry.end for entry in schedule.operations), default=0)
     if schedule.makespan not in (None, makespan):
         faults.append(f"The makespan is said to be {show(schedule.makespan or 0)}, but is {show(makespan)}.")
@@ -49,21 +54,34 @@ def check(scenario: Scenario, schedule: Schedule) -> list[str]:
     return faults or list(_figure_faults(schedule, makespan, list(journeys.values())))
 
 
-def _jobs_and_journeys(scenario: Scenario) -> tuple[dict[str, Job], dict[str, Journey]]:
-    arrivals = [(job, 0) for job in scenario.jobs]
-    changes: defaultdict[str, list[Cancel | Update]] = defaultdict(list)
-    for event in sorted(scenario.events, key=playing_order):
-        if isinstance(event, Order):
-            arrivals += [(job, event.at) for job in event.jobs]
-        elif isinstance(event, Cancel | Update):
-            changes[event.job].append(event)
-    journeys = {job.id: Journey(scenario.shop, job, at, changes[job.id]) for job, at in arrivals}
-    return {job.id: job for job, _ in arrivals}, journeys
+def _shop_and_events(scenario: Scenario, live: LiveRecord | None) -> tuple[Shop, list[e.Event]]:
+    """The shop with every machine that is ever added, and the events in the order in which they happened."""
+    shop = scenario.shop if live is None else replace(scenario.shop, calendar=live.calendar)
+    if live is not None and live.reports is not None:
+        events = sorted(standing(live.events, live.reports), key=lambda event: event.at)
+    else:
+        events = sorted(scenario.events if live is None else live.events, key=e.playing_order)
+    for event in events:
+        if isinstance(event, e.AddMachine):
+            shop = e.shop_after(shop, event)
+    return shop, events
 
 
-def _nonsense(attempt: Attempt, shop: Shop, jobs: Mapping[str, Job]) -> str | None:
+def _journeys(shop: Shop, first_jobs: Iterable[Job], events: Iterable[e.Event]) -> dict[str, Journey]:
+    journeys = {job.id: Journey(shop, job, 0) for job in first_jobs}
+    for journey in journeys.values():
+        journey.is_known = True
+    for event in events:
+        if isinstance(event, e.Sync | e.Order):
+            new = [job for job in event.jobs if job.id not in journeys]
+            if isinstance(event, e.Sync) or len(new) == len(event.jobs):  # An order with a known id is skipped whole.
+                journeys |= {job.id: Journey(shop, job, event.at) for job in new}
+    return journeys
+
+
+def _nonsense(attempt: Attempt, shop: Shop, journeys: Mapping[str, Journey]) -> str | None:
     entry = attempt.entry
-    if entry.job not in jobs:
+    if entry.job not in journeys:
         return "the scenario has no such job"
     if entry.machine not in shop.stage_of:
         return "the shop has no such machine"
@@ -71,31 +89,51 @@ def _nonsense(attempt: Attempt, shop: Shop, jobs: Mapping[str, Job]) -> str | No
         return f"the machine belongs to stage {stage}, not {entry.stage}"
     if entry.end < entry.start:
         return "it ends before it starts"
+    if attempt.leaves < entry.end:
+        return f"it leaves at {show(attempt.leaves)}, before its end"
     return None
 
 
-def _inherit(job: Job, running: Running, shop: Shop, stops: Stops, attempts: list[Attempt]) -> list[str]:
-    """Mark the work in progress among the job's attempts.
+def _mark_inherited(shop: Shop, jobs: Sequence[Job], events: Sequence[e.Event], attempts: list[Attempt]) -> list[Job]:
+    """Marks the work in progress among the attempts, and returns the jobs whose work is not among them.
 
     The scenario alone decides whether a breakdown takes it, so a schedule need not list it when it is lost.
     """
-    stage = shop.stage_of[running.machine]
-    lost = stops.first_breakdown < running.remaining and not shop.stages[stage].resumable
+    from_zero = defaultdict(list)
     for attempt in attempts:
-        entry = attempt.entry
-        is_it = (entry.machine, entry.start, attempt.lost) == (running.machine, 0, lost)
-        if is_it and (not lost or entry.end == stops.first_breakdown):
-            attempt.inherited = True
-            return []
-    if not lost:
-        return [f"{job.id}: it is running on {running.machine} at the start, but has no operation there from 0."]
-    entry = Entry(job.id, running.machine, 0, stops.first_breakdown)
-    attempts.append(Attempt(entry, stage, job.family, lost=True, inherited=True))
-    return []
+        if attempt.entry.start == 0:
+            from_zero[attempt.entry.job, attempt.entry.machine].append(attempt)
+    absent = []
+    for job in jobs:
+        if running := job.running:
+            listed, lost_at = from_zero[job.id, running.machine], _lost_at(shop, job.id, running, events)
+            if lost_at < NEVER:
+                listed = [each for each in listed if each.lost and each.entry.end == lost_at]
+            if not listed and lost_at < NEVER:
+                listed = [Attempt(Entry(job.id, running.machine, 0, lost_at), shop.stage_of[running.machine], True)]
+                attempts += listed
+            if listed:
+                min(listed, key=lambda each: each.entry.end).inherited = True
+            else:
+                absent.append(job)
+    return absent
+
+
+def _lost_at(shop: Shop, job: str, running: Running, events: Iterable[e.Event]) -> Time:
+    """When a breakdown surely takes the work in progress; NEVER if none does, or if another event bears on it first."""
+    for event in events:
+        if event.at >= running.remaining or shop.stages[shop.stage_of[running.machine]].resumable:
+            break
+        if isinstance(event, e.Breakdown | e.Remaining) and event.machine == running.machine:
+            return event.at if isinstance(event, e.Breakdown) else NEVER
+        if isinstance(event, e.Scrap | e.Rework) and event.job == job:
+            break
+    return NEVER
 
 
 def _figure_faults(schedule: Schedule, makespan: Time, journeys: list[Journey]) -> Iterator[str]:
-    if schedule.lower_bound is not None and schedule.lower_bound > makespan:
+    is_complete = schedule.live is None or schedule.live.complete
+    if is_complete and schedule.lower_bound is not None and schedule.lower_bound > makespan:
         yield f"The lower bound of {show(schedule.lower_bound)} is above the makespan of {show(makespan)}."
     for what, stated, weighted in (
         ("tardiness", schedule.tardiness, sum(journey.weighted_lateness() for journey in journeys)),
@@ -104,3 +142,8 @@ def _figure_faults(schedule: Schedule, makespan: Time, journeys: list[Journey]) 
         # A weight times a time has twelve places. Either neighbour with six will do.
         if stated is not None and abs(stated * UNIT - weighted) >= UNIT:
             yield f"The {what} is said to be {show(stated)}, but is {show(weighted // UNIT)}."
+        bound = (
+            schedule.objective_bound if is_complete and what == (schedule.objective or "").replace("-", " ") else None
+        )
+        if bound is not None and bound * UNIT >= weighted + UNIT:
+            yield f"The bound of {show(bound)} is above the {what} of {show(weighted // UNIT)}."

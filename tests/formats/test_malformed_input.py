@@ -57,7 +57,7 @@ def test_a_damaged_event_or_order_is_read_or_refused(document):
 @given(damaged_documents(result_to_json(RESULT)))
 def test_a_damaged_result_is_checked_or_refused(document):
     with only_clear_refusals():
-        check(SCENARIO, schedule_from_json(document, SCENARIO.shop.calendar, "plan"))
+        check(SCENARIO, schedule_from_json(document, SCENARIO.shop, "plan"))
 
 
 @pytest.mark.parametrize(

@@ -2,18 +2,19 @@ import csv
 from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from flowshop.formats.reading import read_scenario
-from flowshop.scheduling.bounds import lower_bound
+from flowshop.scheduling.bounds import lower_bound, objective_bound
 from flowshop.scheduling.forecast import forecast
 from flowshop.shop.initial_situation import opening
-from flowshop.shop.model import Changeover, Closure, Job, Shop, Stage
+from flowshop.shop.model import Changeover, Closure, Job, Resource, Shop, Stage
 from flowshop.shop.situation import Priorities
 from flowshop.shop.ticks import UNIT
-from tests.support import DATA, needs_data
+from tests.support import DATA, needs_data, reference
+from tests.support.plants import plant_situations, random_priorities
 from tests.support.shops import plain_situation, situations
 
 
@@ -56,6 +57,48 @@ def test_a_changeover_counts_only_as_far_as_a_job_in_between_cannot_undercut_it(
     assert lower_bound(opening(Shop((stage,)), jobs)) == 30
     by_way_of_pink = replace(stage, changeover=Changeover(20, (("red", "pink", 1), ("pink", "white", 2))))
     assert lower_bound(opening(Shop((by_way_of_pink,)), jobs)) == 12
+
+
+@settings(max_examples=100)
+@given(plant_situations(blocking=True, max_jobs=5), st.sampled_from(["tardiness", "flow-time"]), st.randoms())
+def test_no_plan_for_a_plant_beats_its_bounds(situation, objective, random):
+    situation = replace(situation, shop=replace(situation.shop, objective=objective))
+    for _ in range(3):
+        plan = reference.forecast(situation, random_priorities(random, situation))
+        ends = {operation.job: operation.end for operation in plan.operations}
+        cost = 0
+        for state in situation.jobs:
+            target = state.job.due if objective == "tardiness" else max(state.arrived, state.job.release)
+            if target is not None and not state.cancelled and state.job.id not in plan.blocked:
+                cost += state.job.weight * max(0, ends[state.job.id] - target)
+        assert lower_bound(situation) <= plan.makespan
+        assert objective_bound(situation) * UNIT <= cost
+
+
+def test_a_batch_counts_by_its_share_of_the_oven():
+    shop = Shop((Stage("Bake", ("Oven",), batch=4 * UNIT),))
+    assert lower_bound(opening(shop, [Job(str(n), (10,), size=2 * UNIT) for n in range(6)])) == 30
+
+
+def test_a_resource_that_two_stages_share_is_a_bottleneck():
+    stages = (Stage("Cut", ("Saw", "Jet"), needs=("Crane",)), Stage("Bend", ("Press", "Brake"), needs=("Crane",)))
+    shop = Shop(stages, resources=(Resource("Crane"),))
+    assert lower_bound(opening(shop, [Job("a", (3, 4)), Job("b", (5, 6))])) == 18
+
+
+@pytest.mark.parametrize(
+    ("objective", "dues", "least", "optimum"),
+    [("tardiness", (10, 10, 10), 29, 30), ("tardiness", (10, 20, 30), 0, 0), ("flow-time", (0, 0, 0), 59, 60)],
+)
+def test_jobs_that_queue_for_one_machine_are_bounded_to_within_a_step(objective, dues, least, optimum):
+    shop = Shop((Stage("Cut", ("Saw",)),), objective=objective)
+    jobs = [Job(str(number), (10 * UNIT,), due=due * UNIT) for number, due in enumerate(dues)]
+    assert least * UNIT <= objective_bound(opening(shop, jobs)) <= optimum * UNIT
+
+
+def test_closed_time_makes_a_job_late_even_alone():
+    shop = Shop((Stage("Cut", ("Saw",), resumable=True),), (Closure(3 * UNIT, 103 * UNIT),), objective="tardiness")
+    assert objective_bound(opening(shop, [Job("a", (5 * UNIT,), due=5 * UNIT, weight=2 * UNIT)])) == 200 * UNIT
 
 
 @needs_data

@@ -212,7 +212,7 @@ class Floor:
         if not self.priorities.machines:
             return []
         own = (each for each in self.pieces if stage in each.stages_to_do and self.own_machine(each, stage) == name)
-        return sorted(own, key=lambda each: self.priority(each, stage))
+        return sorted(own, key=lambda each: self.priority(each, stage)[1:])
 
     def may_take(self, piece, stage, name):
         if not self.is_idle(name) or not self.can_do(piece, name):
@@ -332,13 +332,22 @@ class Floor:
             self.stop_waiting(piece)
             piece.buffered = True
 
+    def without_foresight(self):
+        """The plan without its named machines and its starts. An operation that is never to start stays so."""
+        starts = {
+            job: tuple(at if at == NEVER else None for at in starts)
+            for job, starts in self.priorities.starts.items()
+            if NEVER in starts
+        }
+        return replace(self.priorities, machines={}, starts=starts)
+
     def is_stalled(self):
-        can_relax = self.priorities.machines or self.priorities.starts or any(self.pins.values())
+        can_relax = self.priorities != self.without_foresight() or any(self.pins.values())
         return self.pieces and can_relax and self.next_instant() == NEVER
 
     def relax(self):
-        if self.priorities.machines or self.priorities.starts:
-            self.priorities = replace(self.priorities, machines={}, starts={})
+        if self.priorities != self.without_foresight():
+            self.priorities = self.without_foresight()
             return
         pinned = [name for stage in self.shop.stages for name in stage.machines if self.pins.get(name)]
         name = min(pinned, key=lambda each: not self.is_idle(each))

@@ -10,8 +10,9 @@ from msgspec.structs import replace
 
 from flowshop.formats.reading import read_scenario
 from flowshop.formats.results.reading import read_schedule
-from flowshop.shop.checker.stated_schedule import Schedule, entries_of, schedule_of
+from flowshop.shop.checker.stated_schedule import Schedule, StatedWait, entries_of, schedule_of
 from flowshop.shop.checker.verify import check
+from flowshop.shop.dispatch import overdue_waits
 from flowshop.simulation.play import play
 from tests.support import CASES
 from tests.support.reference import simulate
@@ -22,8 +23,11 @@ STRATEGIES = st.sampled_from(["fifo", "spt", "lpt"])
 
 def played(scenario, strategy):
     outcome = simulate(scenario, strategy)
-    entries = entries_of(outcome.operations, scenario.shop), entries_of(outcome.interrupted, scenario.shop)
-    return Schedule(*entries, outcome.makespan), outcome.blocked
+    entries = entries_of(outcome.operations, outcome.shop), entries_of(outcome.interrupted, outcome.shop)
+    names = [stage.name for stage in outcome.shop.stages]
+    waits = (StatedWait(w.job, names[w.stage], w.by) for w in overdue_waits(outcome.shop, outcome.operations))
+    schedule = Schedule(*entries, outcome.makespan, overdue_waits=tuple(waits), lapsed_pins=outcome.lapsed_pins)
+    return schedule, outcome.blocked
 
 
 @pytest.mark.parametrize("expected", sorted(CASES.glob("*.expected.json")), ids=lambda path: path.name)

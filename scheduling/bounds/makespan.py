@@ -1,28 +1,23 @@
-"""A makespan that no schedule can beat, from any situation.
+"""A makespan that no schedule can beat: the longest job, or the load of a stage, a group of machines or a resource."""
 
-Each bound holds in an easier shop: every job takes its least time, and only work that cannot be blocked counts. It
-stays true if other jobs get in between, or if machines break down.
-"""
-
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..shop.hours import OpenHours
-from ..shop.situation import Situation
-from ..shop.ticks import NEVER, Time
-from .work import Ints, Work, tails_of, work_of
+from ...shop.situation import Situation
+from ...shop.ticks import NEVER, Time
+from ..work import Ints, Work, tails_of, work_of
+from .relaxation import OpenClock, can_bound, machine_shares
 
-_MOST_WINDOWS = 100_000
 _MOST_MACHINE_GROUPS = 16
 
 
 def lower_bound(situation: Situation) -> Time:
     work = work_of(situation)
     bound = max(situation.finished, int(work.ended.max(initial=0)))
-    if not work.sure_times.any():
+    if not can_bound(work):
         return bound
     return max(bound, _shop_bound(work, work.left, work.free, work.transfers), _bound_in_open_time(work))
 
@@ -32,15 +27,17 @@ class _Load:
     """Operations for the machines that are next `free` at these sorted times.
 
     Each has a `head` (its earliest start), a `time`, and a `tail` (the least time from its end to its job's end).
+    If they are `batched`, their times are only their shares of a machine, and several may run on one at once.
     """
 
     heads: Ints
     times: Ints
     tails: Ints
     free: Ints
+    batched: bool = False
 
     def only(self, chosen: Ints) -> "_Load":
-        return _Load(self.heads[chosen], self.times[chosen], self.tails[chosen], self.free)
+        return replace(self, heads=self.heads[chosen], times=self.times[chosen], tails=self.tails[chosen])
 
     def bound(self, changeovers: Ints | None = None) -> Time:
         """Each machine that is used has a head, its share of the work, and a tail; the last one ends after the mean.
@@ -51,7 +48,7 @@ class _Load:
         heads = np.maximum(np.sort(self.heads)[:most], self.free[:most])
         tails = np.sort(self.tails)[:most]
         entries = np.zeros(0, np.int64) if changeovers is None else changeovers
-        step = int(np.gcd.reduce(np.concatenate((heads, tails, self.times, entries))))
+        step = 1 if self.batched else int(np.gcd.reduce(np.concatenate((heads, tails, self.times, entries))))
         total = int(self.times.sum())
         bounds: list[int] = []
         for used, (head, tail) in enumerate(zip(heads.tolist(), tails.tolist(), strict=True), 1):
@@ -72,7 +69,7 @@ class _Load:
 
     def pair_bound(self) -> Time:
         """Of the longest operations, one more than there are machines, two share a machine."""
-        if len(self.times) <= len(self.free):
+        if self.batched or len(self.times) <= len(self.free):
             return 0
         longest = self.only(np.argsort(-self.times)[: len(self.free) + 1])
         return int(longest.heads.min() + longest.times[-2:].sum() + longest.tails.min())
@@ -83,6 +80,7 @@ def _shop_bound(work: Work, left: Ints, free: Ints, transfers: Ints) -> Time:
     tails = tails_of(times, transfers)
     ends = left.copy()
     bound = 0
+    resource_loads: defaultdict[str, list[_Load]] = defaultdict(list)
     for stage in range(len(times)):
         jobs = np.flatnonzero(times[stage])
         if not len(jobs):
@@ -90,7 +88,11 @@ def _shop_bound(work: Work, left: Ints, free: Ints, transfers: Ints) -> Time:
         machines = free[work.machines_of(stage)]
         heads = np.maximum(ends[jobs] + transfers[stage], machines.min())
         ends[jobs] = heads + times[stage, jobs]
-        load = _Load(heads, times[stage, jobs], tails[stage, jobs], np.sort(machines[machines < NEVER]))
+        is_batched = work.situation.shop.stages[stage].batch is not None
+        shares = machine_shares(work, stage, jobs)
+        load = _Load(heads, shares, tails[stage, jobs], np.sort(machines[machines < NEVER]), is_batched)
+        for name, users in _resource_users(work, stage, jobs):
+            resource_loads[name].append(load.only(users))
         late = load.tightest_part(load.heads)
         parts = [late, load.tightest_part(load.tails), late.tightest_part(late.tails)]
         for places, confined in _machine_groups(work, stage, jobs):
@@ -98,7 +100,30 @@ def _shop_bound(work: Work, left: Ints, free: Ints, transfers: Ints) -> Time:
             parts.append(replace(load.only(confined), free=np.sort(group[group < NEVER])))
         whole = load.bound(_least_changeovers(work, stage, jobs))
         bound = max(bound, int(ends[jobs].max()), whole, load.pair_bound(), *(part.bound() for part in parts))
-    return bound
+    counts = work.situation.shop.resource_counts
+    return max([bound, *(_resource_bound(loads, counts[name]) for name, loads in resource_loads.items())])
+
+
+def _resource_users(work: Work, stage: int, jobs: Ints) -> Iterator[tuple[str, Ints]]:
+    """Each resource, with the places in `jobs` of those that hold a unit of it, once for each unit."""
+    rules = work.situation.shop.stages[stage]
+    for name in rules.needs:
+        yield name, np.arange(len(jobs), dtype=np.int64)
+    users = defaultdict(list)
+    for place, job in enumerate(jobs.tolist() if work.situation.shop.resources else ()):
+        for name in work.situation.jobs[job].job.needs.get(rules.name, ()):
+            users[name].append(place)
+    for name, places in users.items():
+        yield name, np.array(places, np.int64)
+
+
+def _resource_bound(loads: list[_Load], count: int) -> Time:
+    """Each unit of a resource is like a machine that serves several stages."""
+    heads, times, tails = (
+        np.concatenate([getattr(load, part) for load in loads]) for part in ("heads", "times", "tails")
+    )
+    free = np.zeros(min(count, len(times)), np.int64)
+    return _Load(heads, times, tails, free, any(load.batched for load in loads)).bound()
 
 
 def _machine_groups(work: Work, stage: int, jobs: Ints) -> Iterator[tuple[list[int], Ints]]:
@@ -116,46 +141,26 @@ def _machine_groups(work: Work, stage: int, jobs: Ints) -> Iterator[tuple[list[i
 
 def _least_changeovers(work: Work, stage: int, jobs: Ints) -> Ints | None:
     """The cheapest way into each family from any other, known or not, so that no job in between can undercut it."""
-    changeover = work.situation.shop.stages[stage].changeover
-    if not changeover.default:
+    shop = work.situation.shop
+    rules = {id(rule): rule for rule in map(shop.changeover_of, shop.stages[stage].machines)}.values()
+    default = min(rule.default for rule in rules)
+    if not default:
         return None
     families = (work.situation.jobs[job].job.family for job in jobs.tolist())
-    cheapest = {family: changeover.default for family in families if family is not None}
-    for old, new, time in changeover.pairs:
+    cheapest = {family: default for family in families if family is not None}
+    for old, new, time in (pair for rule in rules for pair in rule.pairs):
         if new in cheapest and old != new:
             cheapest[new] = min(cheapest[new], time)
     return np.array(sorted(cheapest.values()), np.int64)
 
 
 def _bound_in_open_time(work: Work) -> Time:
-    """The bound on a clock that stands still while the whole shop is closed. Transfers go on then, so count as 0."""
-    shop = work.situation.shop
-    hours = OpenHours(shop.calendar, [(c.start, c.end) for c in shop.closed if c.machine is None and c.stage is None])
-    if hours.always:
+    """The bound on a clock that stands still while every machine is closed. Transfers go on then, so count as 0."""
+    hours = work.situation.shop.hours.values()
+    if any(each.always for each in hours):
         return 0
     ready = np.maximum(work.left + work.transfers[(work.times > 0).argmax(axis=0)] * (work.left < NEVER), 0)
     latest = max(int(ready[ready < NEVER].max()), int(work.free[work.free < NEVER].max()))
-    opens, lengths = _windows(hours, work.situation.now, latest, int(work.sure_times.sum()))
-    before = lengths.cumsum() - lengths
-
-    def on_the_clock(instants: Ints) -> Ints:
-        window = np.maximum(np.searchsorted(opens, instants, side="right") - 1, 0)
-        worked = before[window] + np.clip(instants - opens[window], 0, lengths[window])
-        return np.where(instants < NEVER, worked, NEVER)
-
-    bound = _shop_bound(work, on_the_clock(ready), on_the_clock(work.free), np.zeros_like(work.transfers))
-    last = int(np.searchsorted(before, bound)) - 1
-    return int(opens[last] + bound - before[last])
-
-
-def _windows(hours: OpenHours, now: Time, latest: Time, needed: Time) -> tuple[Ints, Ints]:
-    """The starts and lengths of enough open spans for this much work after `latest`. The last is taken not to end."""
-    opens, lengths = [], []
-    for start, end in hours.windows(now):
-        opens.append(start)
-        lengths.append(end - start)
-        needed -= max(0, end - max(start, latest))
-        if needed <= 0 or len(opens) == _MOST_WINDOWS:
-            break
-    lengths[-1] = NEVER - opens[-1]
-    return np.array(opens, np.int64), np.array(lengths, np.int64)
+    clock = OpenClock(hours, work.situation.now, latest, int(work.sure_times.sum()))
+    bound = _shop_bound(work, clock.reading(ready), clock.reading(work.free), np.zeros_like(work.transfers))
+    return int(clock.instant(np.array([bound], np.int64))[0])

@@ -1,0 +1,70 @@
+"""Holds the result of a shop on the real clock against what its floor reported."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from ..events import Done, Event, Report, Start, Undo
+from ..ticks import Time, show
+from .jobs import Attempt
+
+E = TypeVar("E", bound=Event)
+
+
+def standing(events: Iterable[E], reports: Sequence[Report]) -> list[E]:
+    """The events that no `undo` has taken back. An `undo` may itself be taken back."""
+    undone: set[str | None] = set()
+    for report in reversed(reports):
+        if isinstance(report, Undo) and report.id not in undone:
+            undone.add(report.event)
+    return [event for event in events if event.id not in undone]
+
+
+def report_faults(attempts: Sequence[Attempt], reports: Sequence[Report], complete: bool) -> Iterator[str]:
+    """Marks each attempt with the reports that tell of it. A report on one job of a batch tells of them all."""
+    batches: defaultdict[tuple[str, Time, Time], list[Attempt]] = defaultdict(list)
+    for attempt in sorted(attempts, key=lambda each: (each.entry.start, each.entry.end)):
+        batches[attempt.entry.machine, attempt.entry.start, attempt.entry.end].append(attempt)
+    by_job: defaultdict[tuple[str, str | None], list[list[Attempt]]] = defaultdict(list)
+    for (machine, _, _), batch in batches.items():
+        for job in (None, *(attempt.entry.job for attempt in batch)):
+            by_job[machine, job].append(batch)
+
+    latest_start: dict[Attempt, Start] = {}
+    for report in standing(reports, reports):
+        if isinstance(report, Done):
+            yield from _match_done(report, by_job[report.machine, report.job])
+        elif isinstance(report, Start):
+            unended = (batch for batch in by_job[report.machine, report.job] if not _is_over(batch[0], report))
+            if found := next(unended, None):
+                latest_start |= dict.fromkeys(found, report)
+            elif complete:
+                yield f"{report.machine} reported {report.job} started at {show(_when(report))}, but it is not there."
+    for attempt, report in latest_start.items():
+        attempt.vouched = True
+        if attempt.entry.start != _when(report):
+            yield f"{attempt}: the floor reported its start at {show(_when(report))}."
+    for attempt in attempts:
+        if attempt.done_at is None and not attempt.lost:
+            yield f"{attempt}: the floor did not report it done at {show(attempt.entry.end)}."
+
+
+def _match_done(report: Done, batches: Iterable[list[Attempt]]) -> Iterator[str]:
+    for batch in batches:
+        if batch[0].entry.end == _when(report) and batch[0].done_at is None:
+            for attempt in batch:
+                attempt.done_at = report.at
+            return
+    job = report.job or "its operation"
+    yield f"{report.machine} reported {job} done at {show(_when(report))}, but no such operation ends then."
+
+
+def _is_over(attempt: Attempt, report: Start) -> bool:
+    """Whether it had ended when the start was reported. Reports are matched in the order in which they came."""
+    entry = attempt.entry
+    was_lost = attempt.lost and entry.end <= report.at and entry.start != _when(report)
+    return attempt.done_at is not None or was_lost
+
+
+def _when(report: Start | Done) -> Time:
+    return report.at if report.when is None else report.when
