@@ -4,6 +4,7 @@ from ..experiments.estimates import Difference, Estimate
 from ..experiments.experiment import experiment
 from ..experiments.findings import Case, Experiment, Score
 from ..formats.loading import Scenario, load
+from ..protocols.roles.policies.interface import JobPolicy, MachinePolicy, MachineView, OfferView, RequestView
 from ..scheduling.strategies.custom import JobView, ShopView, StageView
 from ..scheduling.strategies.registry import register as register_strategy
 from ..shop.errors import FlowshopError, InputError, Refused, RunError
@@ -18,12 +19,17 @@ __all__ = [
     "Experiment",
     "FlowshopError",
     "InputError",
+    "JobPolicy",
     "JobView",
+    "MachinePolicy",
+    "MachineView",
+    "OfferView",
     "Operation",
     "Operator",
     "Outcome",
     "Refused",
     "Replan",
+    "RequestView",
     "Result",
     "RunError",
     "Scenario",

@@ -10,6 +10,7 @@ from ..formats.loading import Scenario, Source, model_of
 from ..formats.python_values import PathLike, exact, optional_path, path_of
 from ..formats.results.reading import read_schedule, schedule_from_json
 from ..runtime.config import Strategy, on_the_real_clock, options_of, run_config
+from ..runtime.policies import GivenPolicies, JobPolicies, MachinePolicies
 from ..runtime.run import run_over_xmpp
 from ..runtime.serve import ServeConfig, open_shop
 from ..runtime.status import recorded
@@ -31,10 +32,14 @@ def plan(
     seed: int = 0,
     iterations: int | None = None,
     freeze: float = 0,
+    machine_policies: MachinePolicies = None,
+    job_policies: JobPolicies = None,
 ) -> Result:
     """Work through the scenario with the agents' logic, in this process and with no server."""
     options = options_of(seconds, seed, iterations, freeze)
-    return Result(play_config(run_config(model_of(scenario), strategy, initial_strategy, options, objective)))
+    config = run_config(model_of(scenario), strategy, initial_strategy, options, objective)
+    policies = GivenPolicies(machine_policies, job_policies)
+    return Result(play_config(policies.applied_to(config), None, policies.objects))
 
 
 def run(
@@ -49,11 +54,15 @@ def run(
     freeze: float = 0,
     server: str | None = None,
     credentials: PathLike | None = None,
+    machine_policies: MachinePolicies = None,
+    job_policies: JobPolicies = None,
 ) -> Result:
     """As `plan`, but with SPADE agents over XMPP: on `server`, or else on an embedded one."""
     options = options_of(seconds, seed, iterations, freeze)
     config = run_config(model_of(scenario), strategy, initial_strategy, options, objective)
-    return Result(wait_for(run_over_xmpp(config, server, optional_path(credentials))))
+    policies = GivenPolicies(machine_policies, job_policies)
+    work = run_over_xmpp(policies.applied_to(config), server, optional_path(credentials), None, policies.objects)
+    return Result(wait_for(work))
 
 
 def check(scenario: Source, result: Result | PathLike | Mapping[str, Any]) -> list[str]:
@@ -83,11 +92,21 @@ async def serve(
     real: bool = False,
     server: str | None = None,
     credentials: PathLike | None = None,
+    machine_policies: MachinePolicies = None,
+    job_policies: JobPolicies = None,
 ) -> AsyncIterator[Operator]:
     """A live shop, without a dashboard, until the block ends. With no scenario, the shop in `state` resumes."""
     config = None if scenario is None else run_config(model_of(scenario), strategy, None, options_of(seconds))
     if config and real:
         config = on_the_real_clock(config)
-    opening = ServeConfig(Path(state), config, speed=speed, server=server, credentials=optional_path(credentials))
+    policies = GivenPolicies(machine_policies, job_policies)
+    opening = ServeConfig(
+        Path(state),
+        policies.applied_to_live(config),
+        speed=speed,
+        server=server,
+        credentials=optional_path(credentials),
+        policies=policies.objects,
+    )
     async with open_shop(opening) as shop:
         yield Operator(shop.line)

@@ -70,6 +70,8 @@ def experiment(
     jobs: Jobs = None,
     interval: Intervals = None,
     duration: Durations = None,
+    machine_policy: o.MachinePolicy = None,
+    job_policy: o.JobPolicy = None,
     json: o.Json = False,
     out: Out = None,
     save: Save = None,
@@ -103,6 +105,8 @@ def experiment(
             credentials=credentials,
             save=save,
             progress=progress,
+            machine_policies=o.policy_names(machine_policy),
+            job_policies=o.policy_names(job_policy),
         )
     # Printed first, so that a file that cannot be written after all does not cost the figures.
     if json:

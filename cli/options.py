@@ -32,6 +32,11 @@ Seconds = Annotated[float | None, _planning("S", "The time that search may take 
 Seed = Annotated[int | None, _planning("N", "The seed of search. By default 0.")]
 Iterations = Annotated[int | None, _planning("N", "Bound search by steps, not seconds: the result is reproducible.")]
 Freeze = Annotated[float | None, _planning("T", "Search keeps the machine and order of what starts within T.")]
+MachinePolicy = Annotated[
+    list[str] | None,
+    _planning("MACHINE=NAME", "Give a machine a policy: an installed name, or module:Class. NAME alone: all machines."),
+]
+JobPolicy = Annotated[list[str] | None, _planning("JOB=NAME", "The same for a job. Both flags are repeatable.")]
 
 Server = Annotated[
     str | None,
@@ -65,6 +70,11 @@ def with_parameters(command: Callable[..., None], parameters: list[Parameter]) -
 def examples(*lines: str) -> str:
     """A command's epilog. Typer keeps only the breaks between paragraphs."""
     return "\n\n".join(("Examples:", *(f"flowshop {line}" for line in lines)))
+
+
+def policy_names(flags: list[str] | None) -> dict[str, str]:
+    """By machine or job, from --machine-policy or --job-policy."""
+    return {owner or "*": name for owner, _, name in (flag.rpartition("=") for flag in flags or ())}
 
 
 def given(**flags: Any) -> dict[str, Any]:

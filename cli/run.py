@@ -34,6 +34,8 @@ def work_through(
     seed: o.Seed = None,
     iterations: o.Iterations = None,
     freeze: o.Freeze = None,
+    machine_policy: o.MachinePolicy = None,
+    job_policy: o.JobPolicy = None,
     json: o.Json = False,
     out: o.Out = None,
     trace: o.Trace = False,
@@ -43,12 +45,14 @@ def work_through(
     hints: Hints,
 ) -> None:
     from ..runtime.config import options_of, run_config
+    from ..runtime.policies import GivenPolicies
 
     options = options_of(**o.given(seconds=seconds, seed=seed, iterations=iterations, freeze=freeze))
     require_writable(out, file)
     config = run_config(
         read(file, hints), "his" if strategy is None else strategy, initial_strategy, options, objective
     )
+    config = GivenPolicies(o.policy_names(machine_policy), o.policy_names(job_policy)).applied_to(config)
     carry_out(config, context.info_name == "run", json, out, trace, server, credentials)
 
 
@@ -87,4 +91,7 @@ def carry_out(
     show(result, result_to_json(result) if json else None, out)
     if result.blocked:
         down = [each.machine for each in result.downtimes if each.end == NEVER]
-        raise RunError(f"Blocked, because no repair comes for {some_of(down)}: {some_of(result.blocked, 100)}.")
+        cause = f"no repair comes for {some_of(down)}" if down else "no machine will take them"
+        if down and (config.machine_policies or config.job_policies):
+            cause += ", or no machine will take them"
+        raise RunError(f"Blocked, because {cause}: {some_of(result.blocked, 100)}.")

@@ -12,6 +12,7 @@ from ..formats.loading import Scenario, model_of
 from ..formats.python_values import PathLike, optional_path
 from ..protocols.state.entries import RunConfig
 from ..runtime.config import Strategy, _require_within, options_of, strategy_name
+from ..runtime.policies import GivenPolicies, JobPolicies, MachinePolicies
 from ..scheduling.strategies import registry
 from ..shop.errors import InputError
 from ..shop.initial_situation import opening
@@ -39,11 +40,13 @@ def experiment(
     credentials: PathLike | None = None,
     save: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
+    machine_policies: MachinePolicies = None,
+    job_policies: JobPolicies = None,
 ) -> Experiment:
     """Compare strategies on the seeded instances of "online", "breakdown", "rush" or "mixed", on all cores.
 
     By default they are all that are built in, registered or installed. A `server` implies `xmpp`. `save` is a folder
-    for the scenarios. `progress` is told how many runs are done, and of how many.
+    for the scenarios. `progress` is told how many runs are done, and of how many. The policies hold in every run.
     """
     require_experiment(
         name, number_of_jobs=jobs, interval=intervals, initial_strategy=initial_strategy, duration=durations
@@ -54,17 +57,22 @@ def experiment(
     settings = settings_of(name, jobs, intervals, durations)
     first = initial_strategy if name == "online" else "his"
     contenders = contenders_of(strategies, None if first is None else strategy_name(first))
+    policies = GivenPolicies(machine_policies, job_policies)
     if server is not None:
         given_server(server, optional_path(credentials))
         require_reachable(server)
 
     scenarios = {setting: _scenarios(setting, seed, count, optional_path(save)) for setting in settings}
+    policies.require_known([model_of(each) for instances in scenarios.values() for each in instances])
     trials = {
         (setting, contender, number): Trial(
             f"Instance {number + 1} ({setting.title}), {contender.name}",
-            RunConfig(model_of(scenarios[setting][number]), contender.strategy, contender.initial_strategy, options),
+            policies.named_in(
+                RunConfig(model_of(scenarios[setting][number]), contender.strategy, contender.initial_strategy, options)
+            ),
             server,
             optional_path(credentials),
+            policies.objects,
         )
         for setting in settings
         for number in range(count)

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..protocols.roles.policies.lookup import Policies
 from ..protocols.state.entries import RunConfig
 from ..runtime.run import run_over_xmpp
 from ..shop.checker import verify as checker
 from ..shop.checker.stated_schedule import schedule_of
-from ..shop.errors import RunError
+from ..shop.errors import RunError, some_of
+from ..shop.schedule import Operation, Result
 from ..shop.ticks import Time
 from ..simulation.play import play_config
 
@@ -20,6 +22,7 @@ class Trial:
     config: RunConfig
     server: str | None = None
     credentials: Path | None = None
+    policies: Policies | None = None
 
     @property
     def strategies(self) -> set[str]:
@@ -38,11 +41,27 @@ async def carry_out(trial: Trial) -> Makespans:
     config = trial.config
     try:
         if trial.server is None:
-            result = play_config(config)
+            result = play_config(config, None, trial.policies)
         else:
-            result = await run_over_xmpp(config, trial.server, trial.credentials)
+            result = await run_over_xmpp(config, trial.server, trial.credentials, None, trial.policies)
     except RunError as error:
         raise RunError(f"{trial.title}: {error}") from error
-    if faults := checker.check(config.scenario, schedule_of(result)):
+    if result.blocked:
+        raise RunError(f"{trial.title}: Blocked, because no machine will take them: {some_of(result.blocked)}.")
+    has_policies = config.machine_policies or (trial.policies and trial.policies.machines)
+    # The checker goes by the scenario's times, which a machine's policy may overrule.
+    if not (has_policies and _has_other_times(result)) and (
+        faults := checker.check(config.scenario, schedule_of(result))
+    ):
         raise RunError(f"{trial.title}: The schedule is not valid. {faults[0]}")
     return Makespans(result.replans[0].planned_makespan, result.makespan)
+
+
+def _has_other_times(result: Result) -> bool:
+    """An interrupted operation may have been shorter than planned, but not longer."""
+    jobs = {outcome.job.id: outcome.job for outcome in result.jobs}
+
+    def excess(operation: Operation) -> Time:
+        return operation.end - operation.start - result.shop.time_on(jobs[operation.job], operation.machine)
+
+    return any(map(excess, result.operations)) or any(excess(each) >= 0 for each in result.interrupted)

@@ -15,16 +15,18 @@ from .trials import Makespans, Trial, carry_out
 from .workers import LENGTH, framed
 
 
-def _answer(path: list[str], trial: Trial, own: dict[str, bytes | None]) -> Makespans | FlowshopError | None:
+def _answer(path: list[str], packed_trial: bytes, own: dict[str, bytes | None]) -> Makespans | FlowshopError | None:
+    """None if a user's strategy or policy cannot be had in this process."""
     sys.path[:] = path  # a strategy may come from a module beside the user's script
-    for name, packed in own.items():
-        if packed is None:
-            return None
-        try:
-            # Unpacked for each trial, so that what a closure remembers does not depend on which worker had which.
+    try:
+        # Unpacked for each trial, so that what a closure remembers does not depend on which worker had which.
+        trial: Trial = pickle.loads(packed_trial)
+        for name, packed in own.items():
+            if packed is None:
+                return None
             registry.register(name, pickle.loads(packed))
-        except Exception:
-            return None
+    except Exception:
+        return None
     try:
         return wait_for(carry_out(trial))
     except FlowshopError as error:

@@ -15,8 +15,9 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 import cloudpickle
 
 from ..scheduling.strategies import registry
-from ..scheduling.strategies.search.budget import cores
 from ..shop.errors import FlowshopError, RunError
+from ..system.processes import SHIELDED_FROM_CTRL_C
+from ..system.processors import cores
 from .trials import Makespans, Trial, carry_out
 
 LENGTH = struct.Struct("!Q")
@@ -67,10 +68,14 @@ class _Worker:
         self._requests, self._answers = process.stdin, process.stdout
 
     async def carry_out(self, trial: Trial, own: dict[str, bytes]) -> Makespans | None:
-        """None if the trial has a user's strategy that the worker cannot have."""
+        """None if the trial has a user's strategy or policy that the worker cannot have."""
         needed = {name: own.get(name) for name in trial.strategies if name not in registry.BUILT_IN}
         try:
-            self._requests.write(framed((sys.path, trial, needed)))
+            packed = cloudpickle.dumps(trial)
+        except Exception:  # pickling a policy runs the user's code, which may raise anything
+            return None
+        try:
+            self._requests.write(framed((sys.path, packed, needed)))
             (length,) = LENGTH.unpack(await self._answers.readexactly(LENGTH.size))
             answer: Makespans | FlowshopError | None = pickle.loads(await self._answers.readexactly(length))
         except (asyncio.IncompleteReadError, RuntimeError):  # uvloop raises the latter for a pipe that has closed
@@ -86,7 +91,7 @@ async def _worker() -> AsyncIterator[_Worker]:
         *(sys.executable, "-P", "-m", f"{__package__}.worker_process"),
         stdin=asyncio.subprocess.PIPE,  # it ends when this closes, so also if we are killed
         stdout=asyncio.subprocess.PIPE,
-        start_new_session=True,  # Ctrl-C is for us
+        **SHIELDED_FROM_CTRL_C,
     )
     try:
         yield _Worker(process)

@@ -10,7 +10,7 @@ from ..formats.scenario.event_json import unvalidated_event
 from ..journal.database import Journal
 from ..journal.folder import StateFolder
 from ..protocols.manager.clock import require_speed
-from ..protocols.manager.explanations import job_view, machine_view
+from ..protocols.manager.negotiations.explanations import job_view, machine_view
 from ..protocols.manager.role import ManagerRole
 from ..protocols.roles.base import Role
 from ..protocols.state.results import result_of

@@ -10,6 +10,7 @@ from ..agents.server.launcher import embedded_server
 from ..agents.xmpp.discovery import given_server, import_agents, require_reachable
 from ..agents.xmpp.endpoint import Endpoint
 from ..protocols.manager.role import ManagerRole
+from ..protocols.roles.policies.lookup import Policies
 from ..protocols.roles.startup import Observer, supporting_roles
 from ..protocols.state.blackboard import Blackboard
 from ..protocols.state.entries import RunConfig
@@ -22,17 +23,21 @@ _GIVE_UP_SECONDS = 15
 
 
 async def run_over_xmpp(
-    config: RunConfig, server: str | None = None, credentials: Path | None = None, observer: Observer | None = None
+    config: RunConfig,
+    server: str | None = None,
+    credentials: Path | None = None,
+    observer: Observer | None = None,
+    policies: Policies | None = None,
 ) -> Result:
     if server is not None:
         # A name of its own keeps this run apart from others on the server.
         endpoint = given_server(server, credentials, f"run-{secrets.token_hex(4)}")
         require_reachable(server)
-        return await run_on(endpoint, config, observer)
+        return await run_on(endpoint, config, observer, policies=policies)
     death: asyncio.Future[RunError] = asyncio.get_running_loop().create_future()
     with TemporaryDirectory(prefix="flowshop-") as folder:
         async with embedded_server(Path(folder), meanwhile=import_agents, died=death.set_result) as endpoint:
-            return await run_on(endpoint, config, observer, death)
+            return await run_on(endpoint, config, observer, death, policies)
 
 
 async def run_on(
@@ -40,6 +45,7 @@ async def run_on(
     config: RunConfig,
     observer: Observer | None = None,
     death: asyncio.Future[RunError] | None = None,
+    policies: Policies | None = None,
 ) -> Result:
     from ..agents.group import AgentGroup
 
@@ -48,7 +54,7 @@ async def run_on(
     async with AgentGroup(endpoint, history, observer) as group:
         if death:
             death.add_done_callback(lambda _: group.fail(death.result()))
-        await group.guard(group.start(manager, *supporting_roles(config.scenario, "1")))
+        await group.guard(group.start(manager, *supporting_roles(config.scenario, "1", policies=policies)))
         # A lost connection is mended by itself, but a run has nobody to bring back a server that stays away.
         away = 0
         while not group.finished.is_set():

@@ -18,6 +18,7 @@ from ..journal.folder import StateFolder
 from ..protocols.manager.clock import require_speed
 from ..protocols.manager.role import ManagerRole
 from ..protocols.roles.operator import ScenarioOperatorRole
+from ..protocols.roles.policies.lookup import Policies
 from ..protocols.roles.startup import Observer, supporting_roles
 from ..protocols.state.entries import RunConfig
 from ..shop.errors import InputError, RunError
@@ -50,6 +51,7 @@ class ServeConfig:
     credentials: Path | None = None
     alone: bool = False
     observer: Observer = field(default_factory=Observer)
+    policies: Policies | None = None
 
 
 @asynccontextmanager
@@ -94,7 +96,11 @@ async def _start_agents(
     group = await stack.enter_async_context(AgentGroup(endpoint, journal, opening.observer))
     manager = ManagerRole(config, journal.board, journal, epoch=epoch, is_live=True, sent=lambda: group.sent)
     shop = LiveShop(folder, journal, manager, group)
-    others = [ScenarioOperatorRole(config.scenario)] if opening.alone else supporting_roles(config.scenario, new_id())
+    others = (
+        [ScenarioOperatorRole(config.scenario)]
+        if opening.alone
+        else supporting_roles(config.scenario, new_id(), policies=opening.policies)
+    )
     group.patient = opening.alone
     await group.guard(group.start(manager, shop.line.role, *others))
     group.patient = True

@@ -1,6 +1,7 @@
 """A scenario from start to end, with every role in this process and no server."""
 
 from ..protocols.manager.role import ManagerRole
+from ..protocols.roles.policies.lookup import Policies
 from ..protocols.roles.startup import Observer, supporting_roles
 from ..protocols.state.blackboard import Blackboard
 from ..protocols.state.entries import RunConfig
@@ -23,11 +24,11 @@ def play(
     return play_config(RunConfig(scenario, strategy, initial_strategy, options))
 
 
-def play_config(config: RunConfig, observer: Observer | None = None) -> Result:
+def play_config(config: RunConfig, observer: Observer | None = None, policies: Policies | None = None) -> Result:
     history = MemoryHistory()
     network = Network(history, observer)
     manager = ManagerRole(config, Blackboard.founded(config), history)
-    for role in (manager, *supporting_roles(config.scenario, "1")):
+    for role in (manager, *supporting_roles(config.scenario, "1", policies=policies)):
         network.start(role)
     # No message is lost here, so the network's clock should never have to move.
     network.run(lambda: network.is_finished, seconds=0)

@@ -19,7 +19,7 @@ from ..state.history import Batch, History, Receipt
 from ..state.replay import apply
 from ..state.views import Fact
 from .event_inbox import EventInbox, Submission, answer_for, read_event
-from .negotiations import Negotiations
+from .negotiations.coordinator import Negotiations
 from .recorder import Recorder
 from .steps import Task, until
 
@@ -71,7 +71,7 @@ class EventHandler:
             self._narrate(f"Skipped: {refusal}")
             return []
         trial.board.cued += 1
-        self._negotiations.refresh(trial.board)
+        self._negotiations.refresh(trial.board, trial.facts)
         yield from self._recorder.insist(trial.board, replace(trial.entry, cued=True), trial.facts)
         receipt = Receipt("", "", True, trial.text, board.now, board.plan.makespan)
         self._manager.reply(SCENARIO_OPERATOR, message, answer_for(receipt))
@@ -85,7 +85,9 @@ class EventHandler:
         try:
             if isinstance(submission.event, Close | Overtime | AddMachine):
                 require_valid(board, submission.event)  # the shop may have changed while it waited
-            trial = self._admission.try_event(board, stamped(board, submission.event))
+            trial = self._admission.try_event(
+                board, stamped(board, submission.event), self._negotiations.directory.job_capacity
+            )
         except (Refused, InputError) as refusal:
             receipt = receipt_of(accepted=False, text=str(refusal))
             if (yield from self._recorder.attempt(Batch(Skipped(), [], receipt))):
@@ -95,7 +97,7 @@ class EventHandler:
         snapshot = trial.board if trial.needs_snapshot else None
         if not (yield from self._recorder.attempt(Batch(trial.entry, trial.facts, receipt, snapshot))):
             return []
-        self._negotiations.refresh(trial.board)
+        self._negotiations.refresh(trial.board, trial.facts)
         if set(trial.board.causes[len(board.causes) :]) <= {"slip"}:
             self.inbox.answer(submission, receipt)
         else:

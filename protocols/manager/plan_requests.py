@@ -26,7 +26,9 @@ _FALLBACK = "fifo"
 
 
 class PlanRequests:
-    """One request is open at a time. Time is counted in ticks, so a wall clock that jumps misleads nobody.
+    """One request is open at a time, and `step` is the latest one's.
+
+    Time is counted in ticks, so a wall clock that jumps misleads nobody.
 
     If the strategy fails, or on the real clock passes its time limit, a live shop asks again for the priorities in
     force. `trouble` then says so, until the strategy makes a plan again.
@@ -44,6 +46,7 @@ class PlanRequests:
         self._last_seconds = 0.0
         self._manager, self._config, self._is_live = manager, config, is_live
         self._next_step, self._narrate = next_step, narrate
+        self.step: Step = (0, 0)
         self._request: PlanRequest | None = None
         self._thinking: Thinking | None = None
         self._answer: Adopted | None = None
@@ -89,7 +92,7 @@ class PlanRequests:
     def wants_to_ask(self, board: Blackboard) -> bool:
         return bool(board.causes) and not (self._request or self._answer or self._is_resting)
 
-    def ask(self, board: Blackboard, agents: dict[str, str], stages_with_policies: frozenset[int]) -> None:
+    def ask(self, board: Blackboard, stages_with_policies: frozenset[int]) -> None:
         falls_back = self._failed_strategy == board.strategy_in_force
         is_slip = set(board.causes) == {"slip"}
         stages = range(len(board.shop.stages) if board.is_real else 0)
@@ -97,8 +100,8 @@ class PlanRequests:
         firsts = {name: job for name, job in next_jobs(board).items() if board.shop.stage_of[name] in named}
         manner = Manner(falls_back, named, firsts, self._config.slip) if is_slip else Manner(falls_back, named)
         strategy = _FALLBACK if falls_back else board.strategy_in_force
-        situation = expected_situation(board)
-        self._request = PlanRequest(self._next_step(), strategy, self._config.options, situation, dict(agents), manner)
+        self.step, situation = self._next_step(), expected_situation(board)
+        self._request = PlanRequest(self.step, strategy, self._config.options, situation, manner)
         self._covers, self._patience, self._thinking = len(board.causes), 2, None
         self._seconds = self._seconds_compiling = 0
         self.asked_at = board.now

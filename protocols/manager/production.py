@@ -4,19 +4,17 @@ Whatever changes the blackboard is recorded before anyone hears of it. Whenever 
 agents, it stays open to events.
 """
 
-from ...shop.events import Order
-from ...shop.schedule import Operation
 from ...shop.ticks import NEVER, Time
 from ..roles.base import TICK, Finish, Role, SetTimer, Tell
 from ..state.blackboard import Blackboard
-from ..state.entries import Advanced, Entry, Paced, RunConfig, Started
+from ..state.entries import Entry, Paced, RunConfig
 from ..state.history import History
 from ..state.replay import apply
 from ..state.views import Fact
 from ..state.wording import cost_text
 from .clock import PacedClock, clock_for
 from .event_handler import EventHandler
-from .negotiations import Negotiations
+from .negotiations.coordinator import Negotiations
 from .plan_requests import PlanRequests
 from .recorder import Recorder
 from .slip import SlipWatch
@@ -25,16 +23,15 @@ from .steps import Task, until
 
 class Production:
     def __init__(self, manager: Role, config: RunConfig, board: Blackboard, history: History, is_live: bool) -> None:
-        self.negotiations = Negotiations(manager, board)
+        self.negotiations = Negotiations(manager, config, board, self._record, is_live and not board.is_real)
         self.recorder = Recorder(manager)
         self.events = EventHandler(manager, config, history, self.negotiations, self.recorder, self.narrate)
-        self.plans = PlanRequests(manager, config, is_live, self.negotiations.conversations.next_step, self.narrate)
+        self.plans = PlanRequests(manager, config, is_live, self.negotiations.next_step, self.narrate)
         self.clock = clock_for(config, board, is_live)
         self.has_settled = False
         self._manager, self._is_live = manager, is_live
         self._slips = SlipWatch(board, config.slip) if board.is_real else None
         self._due = NEVER
-        self._untold: list[Fact] = []
 
     @property
     def board(self) -> Blackboard:
@@ -53,7 +50,11 @@ class Production:
                 self._manager.do(Finish())
                 return
             self.clock.run(self.board.now, self._manager.wall)
-            yield from until(lambda: self._has_news() or (self._is_staffed() and self._has_come(self._due)))
+            yield from until(
+                lambda: (
+                    self._has_news() or self.negotiations.has_news or (self._is_staffed() and self._has_come(self._due))
+                )
+            )
             at, takes_events = self._next_instant()
             yield from self._advance(at)
             is_settled = yield from self._settle(takes_events, is_fresh=True)
@@ -62,7 +63,7 @@ class Production:
         return self.negotiations.directory.is_staffed
 
     def _is_held_up(self) -> bool:
-        return not self._is_staffed() or bool(self.negotiations.directory.missing())
+        return self.negotiations.is_held_up or bool(self.negotiations.directory.missing())
 
     def _has_news(self) -> bool:
         return self.events.inbox.has_turn or self.plans.has_answer or self.plans.wants_to_ask(self.board)
@@ -71,7 +72,7 @@ class Production:
         board = self.board
         if self.clock.starts_later(self._manager.wall):
             return board.now
-        due = min(self.events.next_cue, self.negotiations.queues.next_chance(), board.next_change())
+        due = min(self.events.next_cue, self.negotiations.next_chance(), board.next_change())
         return max(board.now, min(due, self._slips.deadline(board))) if self._slips else due
 
     def _has_come(self, at: Time) -> bool:
@@ -84,7 +85,7 @@ class Production:
     def _next_instant(self) -> tuple[Time, bool]:
         """The time to move to, and whether the waiting events belong to it. A paced clock never passes what is due."""
         wall = self._manager.wall
-        if not self._has_news():
+        if not (self._has_news() or self.negotiations.has_news):
             return self.clock.instant(self._due, wall), False
         stamp = self.clock.stamp(self.board.now, wall)
         return stamp if self.board.is_real else min(stamp, self._due), self.events.inbox.has_turn
@@ -92,17 +93,15 @@ class Production:
     def _advance(self, at: Time) -> Task[None]:
         self.clock.hold(at)
         self._manager.instant = at
-        facts = yield from self._record(Advanced(at))
-        for fact in facts:
-            if isinstance(fact, Operation) and fact.job in self.board.jobs:
-                self.negotiations.queues.released(self.board.jobs[fact.job])
-        self._untold += facts
+        yield from self.negotiations.advance(at)
 
     def _settle(self, takes_events: bool, is_fresh: bool) -> Task[bool]:
         """The rest of an instant: its events, one plan, and the negotiation. It is safe to do again.
 
         On the real clock it gives way, and returns False, when it is held up and an event waits.
         """
+        if not (self.board.is_real and self._is_held_up()):
+            yield from self.negotiations.end_preparations()
         while self.events.next_cue <= self.board.now:
             self._follow_up((yield from self.events.take_cue()))
         if takes_events:
@@ -111,7 +110,7 @@ class Production:
             return (yield from self._settle_without_waiting(self._slips))
         if self.board.causes or is_fresh:
             yield from self._get_ready()
-        yield from self._negotiate()
+        yield from self.negotiations.negotiate()
         return True
 
     def _get_ready(self) -> Task[None]:
@@ -138,14 +137,13 @@ class Production:
             if self.events.inbox.has_turn and not self.plans.has_answer:
                 return False
             yield from self._plan()
-        if self.clock.starts_later(self._manager.wall):
-            return True
+        is_early = self.clock.starts_later(self._manager.wall)
         while True:
-            if slipped := slips.look(self.board):
+            if not is_early and (slipped := slips.look(self.board)):
                 yield from self._record(slipped)
                 self.negotiations.refresh(self.board)
             starts = self.recorder.written
-            for _ in self._negotiate():
+            for _ in self.negotiations.brief() if is_early else self.negotiations.negotiate():
                 if self.events.inbox.has_turn and self._is_held_up() and not self.recorder.is_writing:
                     return False
                 yield
@@ -163,9 +161,6 @@ class Production:
                 return
 
     def _follow_up(self, facts: list[Fact]) -> None:
-        self._untold += (fact for fact in facts if not isinstance(fact, Order))
-        directory = self.negotiations.directory
-        directory.want("job", [job for job in self.board.jobs if job not in directory.addresses["job"]])
         if facts:
             self.plans.supersede(self.board)
         if self._slips:
@@ -176,14 +171,14 @@ class Production:
         if adopted := self.plans.take_answer():
             before, is_first = self.board.plan.makespan, "start" in self.board.causes
             yield from self._record(adopted)
-            self.negotiations.refresh(self.board)
+            self.negotiations.publish(self.plans.step)
             if self._slips:
                 self._slips.follow(self.board, self.plans.asked_at)
             if not self.board.causes:
                 self.events.inbox.tell_costs(adopted.plan)
             self._tell_of_plan(adopted.strategy, before, is_first)
         if self.plans.wants_to_ask(self.board):
-            self.plans.ask(self.board, self.negotiations.directory.addresses["job"], frozenset())
+            self.plans.ask(self.board, self.negotiations.stages_to_plan_around())
 
     def _tell_of_plan(self, strategy: str, before: Time, is_first: bool) -> None:
         shop, plan, show = self.board.shop, self.board.plan, self.board.shop.calendar.show
@@ -192,14 +187,6 @@ class Production:
             self.narrate(f"Production starts{when}. The plan by {strategy} ends at {show(plan.makespan)}.")
         else:
             self.narrate(f"New plan by {strategy}. {cost_text(shop, before, plan)}")
-
-    def _negotiate(self) -> Task[None]:
-        yield from self.negotiations.tell(self._untold)
-        self._untold = []
-        while operations := (yield from self.negotiations.negotiate()):
-            yield from self._record(Started(operations))
-            for operation in operations:
-                self.negotiations.queues.started(operation)
 
     def _record(self, entry: Entry) -> Task[list[Fact]]:
         facts = apply(self.board, entry)

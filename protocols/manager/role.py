@@ -6,11 +6,10 @@
 from collections.abc import Callable
 
 from ...scheduling.strategies import registry
-from ..messages.addresses import MANAGER, SCENARIO_OPERATOR, STRATEGY
+from ..messages.addresses import MANAGER, SCENARIO_OPERATOR, STRATEGY, kind_of
 from ..messages.envelope import Message
-from ..messages.hosting import Heartbeat, Hosted
-from ..messages.negotiation import Report
-from ..messages.operator import CancelQuestion, Question, Submit
+from ..messages.hosting import Heartbeat
+from ..messages.operator import CancelQuestion, Question, Rejected, Submit
 from ..messages.planning import Planned, Unplanned
 from ..roles.base import TICK, Role, SetTimer
 from ..state.blackboard import Blackboard
@@ -58,9 +57,7 @@ class ManagerRole(Role):
 
     def on_timer(self, name: str) -> None:
         if name == "tick":
-            self.negotiations.directory.on_tick()
-            self.negotiations.conversations.on_tick()
-            for part in (self._plans, self._events, self.production.recorder, self.queries):
+            for part in (self.negotiations, self._plans, self._events, self.production.recorder, self.queries):
                 part.on_tick()
             self._tell_who_is_missing()
             self.production.set_pace()
@@ -71,26 +68,35 @@ class ManagerRole(Role):
 
     def on_message(self, sender: str, message: Message) -> None:
         match message.content:
-            case Report() as report:
-                self.negotiations.conversations.on_report(sender, report)
-            case Hosted() as hosted:
-                self.negotiations.directory.on_hosted(sender, hosted)
             case Heartbeat(sent) as heartbeat:
                 self._sent_elsewhere[sender] = sent
                 if sender == STRATEGY:
                     self._plans.on_heartbeat(heartbeat)
                 else:
-                    self.negotiations.directory.on_heartbeat(sender)
+                    self.negotiations.on_message(sender, heartbeat)
             case Planned() | Unplanned() as answer:
                 self._plans.on_answer(answer)
             case Submit(event) if sender == SCENARIO_OPERATOR:
                 self._events.on_played(message, event)
+            case Submit() as submit if kind_of(sender) == "machine":
+                self._on_report(sender, message, submit)
             case Submit() as submit if self._is_live:
                 self._events.inbox.on_submit(sender, message, submit)
             case Question() as question:
                 self.queries.on_question(sender, message, question)
             case CancelQuestion(id):
                 self.queries.cancel((sender, id))
+            case content:
+                self.negotiations.on_message(sender, content)
+
+    def _on_report(self, sender: str, message: Message, submit: Submit) -> None:
+        """From a user's own machine agent."""
+        own_agents = self.negotiations.own_agents
+        if refusal := own_agents.why_not(sender, submit.event):
+            self.reply(sender, message, Rejected(refusal, invalid=True))
+        else:
+            name = f"agent of {own_agents.machine_of(sender)}"
+            self._events.inbox.on_submit(sender, message, Submit(submit.event, name))
 
     # What the shop shows of itself
 
@@ -121,6 +127,7 @@ class ManagerRole(Role):
             planning=bool(board.causes),
             downtimes=board.open_downtimes(),
             missing=self._missing(),
+            away=tuple(sorted(self.negotiations.own_agents.away)),
             messages=self._count_sent() + sum(self._sent_elsewhere.values()),
             troubles=self._troubles(),
             progress=self._plans.progress,
@@ -132,7 +139,7 @@ class ManagerRole(Role):
         )
 
     def _missing(self) -> tuple[str, ...]:
-        return (*(["strategy agent"] if self._plans.is_missing else []), *self.negotiations.directory.missing())
+        return (*(["strategy agent"] if self._plans.is_missing else []), *self.negotiations.missing())
 
     def _troubles(self) -> tuple[Trouble, ...]:
         troubles = []

@@ -1,19 +1,20 @@
-"""The manager's side of one step: it opens conversations, and the step is over when each has reported back."""
+"""The manager's side of one step: it opens a conversation, and the step is over when all the answers are in."""
 
-from collections.abc import Callable, Generator
-from typing import TypeAlias, TypeVar
+from collections.abc import Callable, Generator, Iterable
+from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from ..messages.content import Content, Step
-from ..messages.negotiation import Report
 from ..roles.base import Role
 from .agent_directory import AgentDirectory
 
 T = TypeVar("T")
+C = TypeVar("C", bound=Content)
+
 Task: TypeAlias = Generator[None, None, T]
 """Part of the manager's work. It yields to wait, and is resumed whenever anything has happened."""
 
-Openings: TypeAlias = dict[str, tuple[str, Content]]
-"""For each agent whose report is awaited, the message that sets it going, and that message's receiver."""
+Outgoing: TypeAlias = Iterable[tuple[str, Content]]
+"""Messages with their receivers' addresses."""
 
 
 def conversation_id(step: Step) -> str:
@@ -25,42 +26,92 @@ def until(condition: Callable[[], object]) -> Task[None]:
         yield
 
 
+class AgentsMoved(Exception):
+    """An agent has lost its address, so the work in hand must begin again. Nothing of it has been recorded."""
+
+
+class Conversation(Protocol):
+    step: Step
+
+    @property
+    def is_over(self) -> bool: ...
+
+    def outstanding(self) -> Outgoing:
+        """The messages that set going whatever has not been answered yet."""
+
+    def hear(self, sender: str, content: Content) -> Outgoing:
+        """Take in an answer, and give the messages that follow from it."""
+
+
+class Questions(Generic[C]):
+    """A conversation in which each agent gets one message, and gives one answer of a known type."""
+
+    def __init__(self, step: Step, questions: dict[str, Content], answer: type[C]) -> None:
+        self.step = step
+        self.answers: dict[str, C] = {}
+        self._open, self._answer = dict(questions), answer
+
+    @property
+    def is_over(self) -> bool:
+        return not self._open
+
+    def outstanding(self) -> Outgoing:
+        return self._open.items()
+
+    def hear(self, sender: str, content: Content) -> Outgoing:
+        if isinstance(content, self._answer) and self._open.pop(sender, None) is not None:
+            self.answers[sender] = content
+        return ()
+
+
 class Conversations:
+    """One is open at a time. After a second of silence, whatever is outstanding is sent again."""
+
     def __init__(self, manager: Role, directory: AgentDirectory) -> None:
         self._manager, self._directory = manager, directory
-        self._count = 0
-        self._step: Step = (0, 0)
-        self._open: Openings = {}
-        self._reports: dict[str, Report] = {}
-        self._quiet = 0
+        self._count = self._moves = self._quiet = 0
+        self._open: Conversation | None = None
+
+    @property
+    def is_held_up(self) -> bool:
+        return self._open is not None and self._quiet >= 2
 
     def next_step(self) -> Step:
         self._count += 1
         return self._manager.epoch, self._count
 
-    def hold(self, openings: Callable[[Step], Openings]) -> Task[dict[str, Report]]:
-        """If an agent moves meanwhile, the step begins again with the new addresses. Nothing of it was recorded."""
-        while True:
-            yield from until(lambda: self._directory.is_staffed)
-            moves, self._step = self._directory.moves, self.next_step()
-            self._open, self._reports, self._quiet = openings(self._step), {}, 0
-            self._send()
-            while self._open and moves == self._directory.moves:
-                yield
-            if not self._open:
-                return self._reports
-            self._open = {}
+    def gather(self) -> Task[None]:
+        """Wait until all agents can be reached. From then on, `hold` raises AgentsMoved if one of them moves."""
+        yield from until(lambda: self._directory.is_staffed)
+        self._moves = self._directory.moves
 
-    def on_report(self, sender: str, report: Report) -> None:
-        if report.step == self._step and sender in self._open:
-            del self._open[sender]
-            self._reports[sender], self._quiet = report, 0
+    def hold(self, conversation: Conversation, opening: Outgoing | None = None) -> Task[None]:
+        """`opening` is sent in place of the outstanding messages, the first time."""
+        self._require_no_move()
+        self._open, self._quiet = conversation, 0
+        try:
+            self._send(conversation.step, conversation.outstanding() if opening is None else opening)
+            while not conversation.is_over:
+                yield
+                self._require_no_move()
+        finally:
+            if self._open is conversation:
+                self._open = None
+
+    def on_answer(self, sender: str, content: Content) -> None:
+        if self._open and getattr(content, "step", None) == self._open.step:
+            self._quiet = 0
+            self._send(self._open.step, self._open.hear(sender, content))
 
     def on_tick(self) -> None:
         self._quiet += 1
-        if self._quiet % 2 == 0:
-            self._send()
+        if self._open and self._quiet % 2 == 0:
+            self._send(self._open.step, self._open.outstanding())
 
-    def _send(self) -> None:
-        for receiver, content in {id(each[1]): each for each in self._open.values()}.values():
-            self._manager.send(receiver, content, conversation_id(self._step))
+    def _require_no_move(self) -> None:
+        if self._moves != self._directory.moves:
+            raise AgentsMoved
+
+    def _send(self, step: Step, messages: Outgoing) -> None:
+        for receiver, content in messages:
+            self._manager.send(receiver, content, conversation_id(step))

@@ -1,72 +1,113 @@
-"""Negotiation."""
+"""What jobs, machines, resources and the manager say about operations. Times are ticks. None of this is public.
 
+docs/protocol.md follows one negotiation from its first message to its last.
+"""
+
+from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from msgspec import Struct
+from msgspec import Struct, field
 
-from ...shop.model import Job, StageTime
+from ...shop.model import Shop
 from ...shop.schedule import Operation
-from ...shop.situation import MachineState
+from ...shop.situation import JobState, MachineState
 from ...shop.ticks import Time
 from .content import Content, Step
 
+Exact: TypeAlias = int | str
+"""A priority on the wire. JSON has no exact fractions, so one travels as text, such as "7/2" or "-inf"."""
+Number: TypeAlias = int | Fraction | float
 
-class Contender(Struct, frozen=True, array_like=True):
-    """A waiting job, with its rank on the blackboard and the places in `Call.machines` of those open to it."""
+
+def number_of(exact: Exact) -> Number:
+    if isinstance(exact, int):
+        return exact
+    return float(exact) if exact.endswith("inf") else Fraction(exact)
+
+
+# Asking for a machine
+
+
+class Terms(Struct, frozen=True, omit_defaults=True):
+    """What the blackboard shows a machine whose start takes resources, or more jobs than one.
+
+    `leader` is the job that has won the machine; the other askers can only go along with it. With an `order`, they
+    do so in that order, up to the first that cannot. `free` counts each resource's free units, and `agents` has its
+    agent's address.
+    """
+
+    leader: str
+    order: tuple[str, ...] | None = None
+    free: dict[str, int] = {}
+    agents: dict[str, str] = {}
+
+
+class Offer(Struct, frozen=True, array_like=True, omit_defaults=True):
+    """An idle machine that a job may ask for, as the blackboard shows it. `end` is when the job would end there.
+
+    `askers` counts the jobs of this negotiation that may ask this machine, and `sure` those of them that have no
+    other machine to ask. With `is_tentative`, the machine only names its choice, and a second negotiation, with
+    `terms`, leads to the start.
+    """
 
     address: str
-    rank: int
-    machines: tuple[int, ...]
+    machine: str
+    end: Time
+    release: Time
+    place: int
+    askers: int
+    sure: int
+    is_tentative: bool = False
+    terms: Terms | None = None
 
 
-class Call(Struct, frozen=True):
-    """What the blackboard says of one stage: its idle machines, and by priority the jobs that could start now.
-
-    It travels with the conversation, whose outcome depends on nothing else. So a message that is late, doubled or
-    sent again changes nothing, and an agent that has missed something catches up from it.
-    """
+class Call(Struct, frozen=True, array_like=True):
+    """One job's part in one negotiation. It names no other job, and no priority."""
 
     step: Step
     now: Time
     stage: int
-    machines: tuple[tuple[str, MachineState], ...]
-    contenders: tuple[Contender, ...]
+    offers: tuple[Offer, ...]
 
 
 class Released(Content, frozen=True):
-    """Manager to job: you have just been released to this stage."""
+    """Manager to job: you have just reached a stage that has idle machines."""
 
     call: Call
 
 
 class Free(Content, frozen=True):
-    """Manager to machine: you are free, and this job has been waiting."""
+    """Manager to machine: the blackboard shows these jobs waiting for you, by their agents' addresses."""
 
-    call: Call
-    waiting: str
+    step: Step
+    waiting: dict[str, Call]
 
 
 class Cfp(Content, frozen=True):
-    """Machine to job: ask me, or tell me that you will not."""
+    """Machine to a job that has been waiting: there are idle machines to ask."""
 
     performative = "cfp"
     call: Call
 
 
 class Request(Content, frozen=True):
-    """Job to machine. `served` are the contenders that the job knows to need no machine any more."""
+    """Job to machine. `is_sure` says that the job was offered no other machine."""
 
     performative = "request"
-    call: Call
-    job: Job
-    served: tuple[str, ...] = ()
+    step: Step
+    now: Time
+    job: JobState
+    priority: Exact
+    offer: Offer
+    is_sure: bool = False
 
 
 class Decline(Content, frozen=True):
-    """Job to a machine that invited it: I will not ask you."""
+    """Job to the only machine that it was offered: I will not ask you."""
 
     performative = "refuse"
     step: Step
+    offer: Offer
 
 
 class Accept(Content, frozen=True):
@@ -75,34 +116,116 @@ class Accept(Content, frozen=True):
     operation: Operation
 
 
+Why: TypeAlias = Literal["outranked", "refused", "avoided", "closed", "lacking", "left out"]
+"""Why a job did not get a machine.
+
+The machine preferred another job; or its policy refused; or the job's policy did not ask; or the machine's own time
+does not fit its open hours just now; or a resource refused; or the job could not go along with the batch.
+"""
+
+
 class Reject(Content, frozen=True):
+    """Machine to job. `other` is the job that the machine preferred, or the resource that it lacks."""
+
     performative = "refuse"
     step: Step
-    served: tuple[str, ...]
+    why: Why
+    other: str | None = None
 
 
-class Report(Content, frozen=True):
-    """Job or machine to manager: my part in this step is over. After a negotiation, a job tells how it went."""
+class Rejection(Struct, frozen=True, array_like=True):
+    machine: str
+    why: Why
+    other: str | None = None
+
+
+class Outcome(Content, frozen=True):
+    """Job to manager: the operation that I have won, or none if no machine is left, and where I was turned down."""
 
     step: Step
     operation: Operation | None = None
-    invited_by: tuple[str, ...] = ()
-    rejected_by: tuple[str, ...] = ()
+    rejections: tuple[Rejection, ...] = ()
 
 
-# What happens to a machine, and so to its job
-
-Cause: TypeAlias = Literal["finished", "broke", "repaired"]
-
-
-class Notice(Content, frozen=True):
-    """Manager to machine: what has happened to it, its state since, and the operation and job agent it had."""
+class Holding(Content, frozen=True):
+    """Machine to manager: I hold a request, but a job that is rejected elsewhere may still ask me."""
 
     step: Step
-    cause: Cause
-    machine: MachineState
+
+
+class Close(Content, frozen=True):
+    """Manager to a machine that holds a request: no job is still asking, so decide."""
+
+    step: Step
+
+
+class Chosen(Content, frozen=True):
+    """Machine to manager, at the end of a tentative negotiation: this is the job that I would take."""
+
+    step: Step
+    job: str
+
+
+# Changing over ahead of a job
+
+
+class Prepare(Content, frozen=True):
+    """Manager to machine: the plan has you change over now, for this job that is not ready yet."""
+
+    step: Step
+    now: Time
+    job: JobState
+    terms: Terms
+
+
+class Preparing(Content, frozen=True):
+    """Machine to manager: the operation whose changeover I have begun, or none if a resource refused."""
+
+    step: Step
     operation: Operation | None = None
-    job: str | None = None
+
+
+# Resources
+
+
+class Use(Struct, frozen=True, array_like=True, order=True):
+    """One unit of a resource, at a machine until a time."""
+
+    until: Time
+    machine: str
+
+
+class Claim(Content, frozen=True):
+    """Machine to resource: I need these units from now on."""
+
+    performative = "request"
+    step: Step
+    now: Time
+    uses: tuple[Use, ...]
+
+
+class Grant(Content, frozen=True):
+    performative = "agree"
+    step: Step
+
+
+class Deny(Content, frozen=True):
+    """Resource to machine: too few units are free, because of these uses."""
+
+    performative = "refuse"
+    step: Step
+    uses: tuple[Use, ...]
+
+
+# The end of an operation
+
+
+class Wake(Content, frozen=True):
+    """The manager's clock to a machine: the time that you named has come. `jobs` has your jobs' addresses."""
+
+    step: Step
+    now: Time
+    jobs: dict[str, str]
 
 
 class Inform(Content, frozen=True):
@@ -114,15 +237,49 @@ class Inform(Content, frozen=True):
 
 
 class Failure(Content, frozen=True):
-    """Machine to job: a breakdown has cost you the operation."""
+    """Machine to job: the operation is lost."""
 
     performative = "failure"
     step: Step
     operation: Operation
 
 
-class Amend(Content, frozen=True):
-    """Manager to job: your times have been corrected."""
+class Report(Content, frozen=True):
+    """Machine or resource to manager, in answer to a wake or a notice: the operations that have ended or are lost."""
 
     step: Step
-    times: tuple[StageTime, ...]
+    finished: tuple[Operation, ...] = ()
+    lost: tuple[Operation, ...] = ()
+
+
+# What operators and the floor have changed
+
+
+class Notice(Content, frozen=True):
+    """Manager to machine: you have broken down, are repaired or held, or the floor has corrected your state.
+
+    `finished` are those of the machine's operations that the floor has reported done, and `jobs` has the addresses
+    of the jobs that were on it. `shop` is there if the agent does not know the shop as it is now. A user's own agent
+    heeds only the notices that name its `life`.
+    """
+
+    step: Step
+    machine: MachineState
+    finished: tuple[Operation, ...] = ()
+    jobs: dict[str, str] = field(default_factory=dict)
+    shop: Shop | None = None
+    life: str | None = None
+
+
+class Amend(Content, frozen=True):
+    """Manager to job: an operator or the floor has changed you. The job answers with its priorities."""
+
+    step: Step
+    job: JobState
+
+
+class Recount(Content, frozen=True):
+    """Manager to resource: work has ended at another time than was claimed, and these are the uses that stand."""
+
+    step: Step
+    uses: tuple[Use, ...]

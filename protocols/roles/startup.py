@@ -10,12 +10,16 @@ from ..state.history import Batch
 from .base import Progress, Role
 from .host import HostRole
 from .operator import ScenarioOperatorRole
+from .policies.lookup import Policies
 from .strategy import StrategyRole
 
 
-def supporting_roles(scenario: Scenario, life: str) -> list[Role]:
-    """All but the manager. The hosts start the job and machine agents."""
-    return [ScenarioOperatorRole(scenario), StrategyRole(), HostRole("machine", life), HostRole("job", life)]
+def supporting_roles(
+    scenario: Scenario, life: str, job_capacity: int | None = None, policies: Policies | None = None
+) -> list[Role]:
+    """All but the manager. The hosts start the job, machine and resource agents."""
+    hosts = HostRole("machine", life, policies=policies), HostRole("job", life, int, job_capacity, policies)
+    return [ScenarioOperatorRole(scenario), StrategyRole(), *hosts]
 
 
 def crash_of(role: Role, error: BaseException) -> RunError:

@@ -1,4 +1,4 @@
-"""The strategy agent. It plans from the situation that it is sent, and broadcasts the new priorities."""
+"""The strategy agent. It plans from the situation that it is sent, and broadcasts a plan once that is recorded."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +10,7 @@ from ..messages.addresses import MANAGER, STRATEGY
 from ..messages.content import Step
 from ..messages.envelope import Message
 from ..messages.hosting import Thinking
-from ..messages.planning import CancelPlan, Planned, PlanRequest, Priority, Unplanned
+from ..messages.planning import CancelPlan, Planned, PlanRequest, PriorityUpdates, Publish, Unplanned
 from .base import Compute, Progress, Tell
 from .heartbeat import HeartbeatRole
 
@@ -25,6 +25,7 @@ class StrategyRole(HeartbeatRole):
         super().__init__(STRATEGY, "strategy agent", sent)
         self._latest: Step = (0, 0)
         self._answer: Planned | Unplanned | None = None
+        self._stages = 0
         self._shares: dict[Step, float] = {}
 
     def on_message(self, sender: str, message: Message) -> None:
@@ -35,7 +36,11 @@ class StrategyRole(HeartbeatRole):
                 self._latest, self.instant, self.epoch = step, message.instant, message.epoch
                 self.thinking = Thinking(step)
                 self._warn(request)
-                self.do(Compute(partial(self._plan, request), partial(self._broadcast, message, request)))
+                self.do(Compute(partial(self._plan, request), partial(self._answer_with, message, request)))
+            case Publish(step, plan, agents) if isinstance(self._answer, Planned) and self._answer.step == plan:
+                updates = PriorityUpdates(self._answer.plan.priorities, self._stages)
+                for job, address in agents.items():
+                    self.send(address, updates.message(step, job), message.conversation_id)
             case CancelPlan(step) if step >= self._latest:
                 self._latest, self.thinking = step, None
 
@@ -78,7 +83,7 @@ class StrategyRole(HeartbeatRole):
         except Exception as error:
             raise RunError(f"The strategy {request.strategy} crashed: {type(error).__name__}: {error}.") from error
 
-    def _broadcast(self, message: Message, request: PlanRequest, plan: Plan | FlowshopError) -> None:
+    def _answer_with(self, message: Message, request: PlanRequest, plan: Plan | FlowshopError) -> None:
         self._shares.pop(request.step, None)
         if not self._is_wanted(request):
             return
@@ -87,10 +92,5 @@ class StrategyRole(HeartbeatRole):
             self._answer = Unplanned(request.step, str(plan))
         else:
             self._answer = Planned(request.step, plan)
-            priorities, stages = plan.priorities, len(request.situation.shop.stages)
-            for place, job in enumerate(priorities.sequence):
-                if job in request.agents:
-                    ranks = priorities.ranks.get(job) or (place,) * stages
-                    update = Priority(request.step, ranks, priorities.machines.get(job, ()))
-                    self.send(request.agents[job], update, message.conversation_id)
+            self._stages = len(request.situation.shop.stages)
         self.reply(MANAGER, message, self._answer)

@@ -50,6 +50,7 @@ class Blackboard(Struct):
     lapsed_pins: tuple[LapsedPin, ...] = ()
     refusals: dict[str, dict[str, Time]] = field(default_factory=dict)
     own_agents: tuple[str, ...] = ()
+    is_stalled: bool = False
     floor: FloorState = FloorState()
 
     @classmethod
@@ -88,11 +89,8 @@ class Blackboard(Struct):
 
     @property
     def blocked(self) -> tuple[str, ...]:
-        """The jobs that wait for a repair; or all, if a policy has refused some and nothing is left to happen."""
-        is_still = self.next_change() == NEVER and not any(
-            job.operation.end < NEVER if job.operation else job.ready > self.now for job in self.jobs.values()
-        )
-        return tuple(self.jobs if self.refusals and is_still else filter(self.jobs.__contains__, self.plan.blocked))
+        """The jobs that wait for a repair, or all of them if the shop `is_stalled` by what policies refuse."""
+        return tuple(self.jobs if self.is_stalled else filter(self.jobs.__contains__, self.plan.blocked))
 
     def situation(self) -> Situation:
         """On the real clock, an overdue operation is taken to end now."""
@@ -126,7 +124,7 @@ class Blackboard(Struct):
 
     def advance(self, at: Time) -> list[Fact]:
         """Move the clock. In simulated time it never passes anything that is due."""
-        self.now = at
+        self.now, self.is_stalled = at, False
         facts: list[Fact] = []
         for machine in list(self.machines.values()):
             if machine.down_until is not None and machine.down_until <= at:
@@ -155,6 +153,7 @@ class Blackboard(Struct):
 
     def overtake_plan(self) -> list[Fact]:
         """After an event, no machine may wait or change over on the word of the old plan, or of a dead pin."""
+        self.is_stalled = False
         self.drop_named_machines()
         for machine, jobs in list(self.pins.items()):
             for job in jobs:

@@ -90,7 +90,10 @@ class Adopted(_Entry, frozen=True):
 
 
 class Started(_Entry, frozen=True):
+    """What one round of negotiation has come to. `refusals` are (job, machine) pairs that a policy has kept apart."""
+
     operations: tuple[Operation, ...]
+    refusals: tuple[tuple[str, str], ...] = ()
 
 
 class Prepared(_Entry, frozen=True):
@@ -111,10 +114,8 @@ class Buffered(_Entry, frozen=True):
     jobs: tuple[str, ...]
 
 
-class Refusals(_Entry, frozen=True):
-    """A policy has kept each of these (job, machine) pairs apart."""
-
-    pairs: tuple[tuple[str, str], ...]
+class Stalled(_Entry, frozen=True):
+    """No machine will take the jobs that wait, and nothing else is left to happen."""
 
 
 class Relaxed(_Entry, frozen=True):
@@ -145,5 +146,5 @@ class Paced(_Entry, frozen=True):
     reading: Time = 0
 
 
-Negotiated: TypeAlias = Started | Prepared | Unprepared | Buffered | Refusals | Relaxed | HandedOver | Forecast
+Negotiated: TypeAlias = Started | Prepared | Unprepared | Buffered | Stalled | Relaxed | HandedOver | Forecast
 Entry: TypeAlias = Advanced | Applied | Skipped | Slipped | Adopted | Paced | Negotiated

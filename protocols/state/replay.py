@@ -14,10 +14,10 @@ from .entries import (
     HandedOver,
     Paced,
     Prepared,
-    Refusals,
     Relaxed,
     Skipped,
     Slipped,
+    Stalled,
     Started,
     Unprepared,
 )
@@ -46,7 +46,9 @@ def apply(board: Blackboard, entry: Entry) -> list[Fact]:
             for machine, job in stand_ins.items():
                 board.plan = with_stand_in(board, machine, job)
             return list(slips)
-        case Started(operations):
+        case Started(operations, refusals):
+            for job, machine in refusals:
+                board.refuse(job, machine)
             return board.start(operations)
         case Prepared(operation):
             board.prepare(operation)
@@ -54,9 +56,8 @@ def apply(board: Blackboard, entry: Entry) -> list[Fact]:
             return board.unprepare(machine)
         case Buffered(jobs):
             return [fact for job in jobs for fact in board.enter_buffer(job)]
-        case Refusals(pairs):
-            for job, machine in pairs:
-                board.refuse(job, machine)
+        case Stalled():
+            board.is_stalled = True
         case Relaxed(machine=str(machine)):
             board.lapse_pin(machine, board.pins[machine][0], "nothing else could go on")
         case Relaxed():

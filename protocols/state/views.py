@@ -64,12 +64,18 @@ class Preview(Struct, frozen=True):
 
 
 class Exchange(Struct, frozen=True):
-    """One step of a negotiation between a job and a machine."""
+    """One step of a negotiation between a job and a machine.
+
+    A request has its `priority`. A reject has its `reason` in words, and the job that the machine `preferred`, if any.
+    """
 
     at: Time
     kind: Literal["cfp", "request", "accept", "reject", "inform", "failure"]
     job: str
     machine: str
+    priority: float | None = None
+    preferred: str | None = None
+    reason: str | None = None
 
 
 class AgentView(Struct, frozen=True):

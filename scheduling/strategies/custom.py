@@ -64,7 +64,7 @@ OwnStrategy: TypeAlias = Callable[[ShopView], Iterable[str]]
 
 def own_sequence(name: str, strategy: OwnStrategy, situation: Situation) -> tuple[str, ...]:
     stages = tuple(StageView(stage.name, stage.machines) for stage in situation.shop.stages)
-    view = ShopView(_units(situation.now), stages, tuple(map(_job_view, situation.jobs)), situation)
+    view = ShopView(_units(situation.now), stages, tuple(map(job_view, situation.jobs)), situation)
     try:
         sequence = _checked(strategy(view), situation)
     except InputError as error:
@@ -94,7 +94,7 @@ def _checked(sequence: object, situation: Situation) -> tuple[str, ...]:
     return tuple(map(str, ids))
 
 
-def _job_view(state: JobState) -> JobView:
+def job_view(state: JobState) -> JobView:
     job = state.job
     return JobView(
         id=job.id,

@@ -1,0 +1,1 @@
+"""Policies: the classes that users extend, how agents consult them, and how they are found by name."""

@@ -1,0 +1,79 @@
+"""Runs of the real roles on in-memory networks that are tapped, or that fail."""
+
+from itertools import count
+from random import Random
+
+from flowshop.formats.loading import model_of
+from flowshop.protocols.manager.role import ManagerRole
+from flowshop.protocols.messages.trace import Tracer
+from flowshop.protocols.roles.host import HostRole
+from flowshop.protocols.roles.operator import ScenarioOperatorRole
+from flowshop.protocols.roles.startup import Observer, supporting_roles
+from flowshop.protocols.roles.strategy import StrategyRole
+from flowshop.protocols.state.blackboard import Blackboard
+from flowshop.protocols.state.entries import RunConfig
+from flowshop.protocols.state.history import MemoryHistory
+from flowshop.protocols.state.replay import apply
+from flowshop.protocols.state.results import result_of
+from flowshop.simulation.faults import Faults, FaultyNetwork
+from flowshop.simulation.network import Network
+
+ROUGH = Faults(loss=0.05, doubling=0.2, straying=0.03, crash_at_write=0.02, crash=0.08, partition=0.03)
+
+
+class Tapped(Network):
+    """`alter(sender, send)` gives what is delivered in place of a message, or None. `lines` are the trace."""
+
+    def __init__(self, scenario, strategy="fifo", alter=None, policies=None, is_live=False, origin=None):
+        self.config = RunConfig(model_of(scenario), strategy, origin=origin)
+        self.lines, self._alter, tracer = [], alter, Tracer(self.config.scenario.shop)
+        observer = Observer(sent=lambda *message: self.lines.append(" ".join(tracer.line(*message).split())))
+        super().__init__(MemoryHistory(), observer)
+        self.manager = ManagerRole(self.config, Blackboard.founded(self.config), self.history, is_live=is_live)
+        for role in (self.manager, *supporting_roles(self.config.scenario, "1", policies=policies)):
+            self.start(role)
+
+    def transmit(self, sender, send):
+        if delivered := self._alter(sender, send) if self._alter else send:
+            super().transmit(sender, delivered)
+
+    def pass_seconds(self, seconds):
+        deadline = self.wall + seconds
+        self.run(lambda: self.wall >= deadline, seconds + 1)
+
+    def result(self):
+        return result_of(self.config, self.manager.board, self.history.all_facts(), self.sent)
+
+    def finish(self):
+        self.run(lambda: self.is_finished, seconds=600)
+        return self.result()
+
+
+class _Replayable(MemoryHistory):
+    def __init__(self):
+        super().__init__()
+        self.entries = []
+
+    def write(self, batch):
+        super().write(batch)
+        self.entries.append(batch.entry)
+
+
+def play_with_faults(config, seed, policies=None, faults=ROUGH):
+    """Messages are lost, doubled and reordered, and each process crashes now and then."""
+    history, lives, managers = _Replayable(), count(1), []
+    network = FaultyNetwork(history, Random(seed), faults)
+
+    def start_manager():
+        board = Blackboard.founded(config)
+        for entry in history.entries:
+            apply(board, entry)
+        managers.append(ManagerRole(config, board, history, epoch=next(lives)))
+        return [managers[-1], ScenarioOperatorRole(config.scenario)]
+
+    network.add_process("manager", start_manager)
+    network.add_process("strategy", lambda: [StrategyRole()])
+    for number, kind in enumerate(["job", "job", "machine", "machine"]):
+        network.add_process(f"host {number}", lambda kind=kind: [HostRole(kind, str(next(lives)), policies=policies)])
+    network.run(lambda: network.is_finished, seconds=20_000)
+    return result_of(config, managers[-1].board, history.all_facts(), 0)
