@@ -1,5 +1,6 @@
 """The work that is left in a situation, as arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
@@ -10,10 +11,13 @@ from numpy.typing import NDArray
 
 from ..shop.features import Feature, features_of
 from ..shop.model import Job, Shop, at_speed, least
+from ..shop.schedule import Operation
 from ..shop.situation import JobState, MachineState, Situation
 from ..shop.ticks import NEVER, UNIT, Time
 
 Ints: TypeAlias = NDArray[np.int64]
+Zeros: TypeAlias = Callable[..., Ints]
+"""Takes the lengths of an array's axes, and gives such an array of zeros."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,12 @@ class Work:
     @cached_property
     def machine_numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.situation.shop.stage_of)}
+
+    @cached_property
+    def under_way(self) -> list[Operation]:
+        """The operations that hold or run on a machine, except those that are paused until a repair."""
+        begun = (each for state in self.situation.jobs for each in (state.holding, state.operation))
+        return [operation for operation in begun if operation and operation.end < NEVER]
 
     @cached_property
     def first_machine(self) -> list[int]:

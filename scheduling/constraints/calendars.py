@@ -24,7 +24,7 @@ _LONGEST_PERIOD = 60
 
 
 class Calendars(NamedTuple):
-    """Machines and resources with the same hours share a calendar.
+    """Machines and resources with the same hours share a calendar. A machine's is closed when its stage's needs are.
 
     `windows` are (opens, closes), and each calendar's last one closes at NEVER. `first_window[calendar, bucket]`
     is the first that closes after `origin + (bucket << shift)`. From `repeats_from` on, the windows repeat with
@@ -93,9 +93,10 @@ def calendars_of(work: Work, horizon: Time) -> Calendars:
     shop, now = work.situation.shop, work.situation.now
     origin = min([now, *(machine.preparing.start for machine in work.situation.machines if machine.preparing)])
     numbers: dict[OpenHours, int] = {}
+    staffed = [shop.working_hours(name, shop.stages[stage].needs) for name, stage in shop.stage_of.items()]
     of_machine, of_resource = (
-        [ALWAYS_OPEN if each.always else numbers.setdefault(each, len(numbers) + 1) for each in hours.values()]
-        for hours in (shop.hours, shop.resource_hours)
+        [ALWAYS_OPEN if each.always else numbers.setdefault(each, len(numbers) + 1) for each in hours]
+        for hours in (staffed, shop.resource_hours.values())
     )
     period, is_exact = _period(shop)
     regular_from = max([now, *(hours.settled for hours in numbers)])

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...shop.dispatch import resource_use
+from ...shop.hours import Span
 from ...shop.model import Needs
-from ...shop.ticks import Time
-from ..work import Ints, Work
+from ...shop.ticks import NEVER, Time
+from ..compiled import inlined
+from ..work import Ints, Work, Zeros
+from .calendars import ALWAYS_OPEN, Calendars, last_chance, window
 
 NOTHING = 0
 """The number of the empty list of needs."""
@@ -29,6 +32,117 @@ class Resources(NamedTuple):
     of_job: Ints
     of_changeover: Ints
     held: Ints
+
+
+class Usage(NamedTuple):
+    """The units at one instant. `free` is by resource. The first `out[0]` of `loans` are (resource, until, machine)."""
+
+    free: Ints
+    loans: Ints
+    out: Ints
+
+
+@inlined
+def change_free(resources: Resources, usage: Usage, needs: int, units: int) -> bool:
+    """Add `units` to the free ones for each of a list's needs. False if some resource is then short."""
+    enough = True
+    for entry in range(resources.first_need[needs], resources.first_need[needs + 1]):
+        usage.free[resources.needs[entry]] += units
+        enough &= usage.free[resources.needs[entry]] >= 0
+    return enough
+
+
+@inlined
+def lend(resources: Resources, usage: Usage, needs: int, machine: int, until: Time) -> None:
+    """Note when the units that were taken for a list come back."""
+    for entry in range(resources.first_need[needs], resources.first_need[needs + 1]):
+        loan = usage.out[0]
+        usage.loans[loan, 0], usage.loans[loan, 1], usage.loans[loan, 2] = resources.needs[entry], until, machine
+        usage.out[0] += 1
+
+
+@inlined
+def take_back(usage: Usage, now: Time, machine: int) -> None:
+    """Free the units that are due, and all those that this machine has."""
+    for loan in range(usage.out[0] - 1, -1, -1):
+        if usage.loans[loan, 1] <= now or usage.loans[loan, 2] == machine:
+            usage.free[usage.loans[loan, 0]] += 1
+            usage.out[0] -= 1
+            for column in range(3):
+                usage.loans[loan, column] = usage.loans[usage.out[0], column]
+
+
+@inlined
+def _common_window(
+    calendars: Calendars, resources: Resources, calendar: int, lists: Ints, span: tuple[int, int], at: Time
+) -> Span:
+    """As `window`, for a calendar together with the needs of `lists[span[0] : span[1]]`."""
+    give_up = last_chance(calendars, at)
+    while at <= give_up:
+        opens, closes = window(calendars, calendar, at)
+        for index in range(span[0], span[1]):
+            for entry in range(resources.first_need[lists[index]], resources.first_need[lists[index] + 1]):
+                its_opens, its_closes = window(calendars, calendars.of_resource[resources.needs[entry]], at)
+                opens, closes = max(opens, its_opens), min(closes, its_closes)
+        if opens < closes:
+            return opens, closes
+        at = opens
+    return NEVER, NEVER
+
+
+@inlined
+def fit_with_needs(
+    calendars: Calendars,
+    resources: Resources,
+    machine: int,
+    lists: Ints,
+    count: int,
+    at: Time,
+    work: tuple[Time, Time],
+    resumable: bool,
+) -> tuple[Time, Time, Time]:
+    """The earliest start that open hours allow, the changeover's end and the end; or NEVER for each.
+
+    `work` is the changeover and the time. The first of the `count` numbers in `lists` is that of the changeover's
+    needs, and the others are those of the jobs' own.
+    """
+    calendar, give_up = calendars.of_machine[machine], last_chance(calendars, at)
+    while at <= give_up:
+        start = changed = NEVER
+        changeover, left, closes = work[0], work[0] + work[1], at
+        while True:
+            opens, closes = _common_window(calendars, resources, calendar, lists, (1, count), closes)
+            if opens >= NEVER:
+                return NEVER, NEVER, NEVER
+            start = min(start, opens)
+            if changed == NEVER and opens + changeover <= closes:
+                changed = opens + changeover
+            if opens + left <= closes or not resumable:
+                break
+            changeover, left = changeover - (closes - opens), left - (closes - opens)
+        if opens + left > closes:
+            at = closes
+            continue
+        staff_comes, staff_goes = _common_window(calendars, resources, ALWAYS_OPEN, lists, (0, min(work[0], 1)), start)
+        if staff_comes == start and changed <= staff_goes:
+            return start, changed, opens + left
+        at = staff_comes if staff_comes > start else staff_goes
+    return NEVER, NEVER, NEVER
+
+
+def usage_of(resources: Resources, work: Work, zeros: Zeros) -> Usage:
+    """The units as the situation has them, those of preparations included."""
+    situation, shop, numbers = work.situation, work.situation.shop, work.job_numbers
+    loans = [(resource, until, -1) for resource, until in resources.held.tolist()]
+    for number, machine in enumerate(situation.machines):
+        if machine.preparing and machine.preparing.job in numbers:
+            use = resource_use(shop, machine.preparing, [situation.jobs[numbers[machine.preparing.job]].job])
+            loans += [(list(shop.resource_counts).index(name), until, number) for name, (_, until) in use]
+    most = int(np.diff(resources.first_need).max()) * (3 * len(work.free) + len(work.left))
+    usage = Usage(zeros(len(resources.count)), zeros(len(loans) + min(sum(resources.count.tolist()), most), 3), zeros(1))
+    usage.loans[: len(loans)], usage.out[0] = np.array(loans, np.int64).reshape(-1, 3), len(loans)
+    usage.free[:] = resources.count - np.bincount(usage.loans[: len(loans), 0], minlength=len(usage.free))
+    return usage
 
 
 def resources_of(work: Work) -> Resources:
