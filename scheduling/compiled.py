@@ -7,6 +7,7 @@ from typing import TypeVar, cast
 import numba
 
 from .kernel_cache import KernelCache
+from .kernel_parts import Part
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -23,8 +24,12 @@ def compiled_in_place(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """A part of a kernel that is compiled in place. Python cannot call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(_Function, numba.njit(function, error_model="numpy", **options))
+    return cast(_Function, Part(function, is_inlined=True))
+
+
+def outlined(function: _Function) -> _Function:
+    """A part of a kernel that is compiled once, and called. That saves compile time if it is large and used twice."""
+    return cast(_Function, Part(function, is_inlined=False))
 
 
 def _cached(function: _Function, **options: bool) -> _Function:

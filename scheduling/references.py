@@ -23,7 +23,10 @@ class _Reference(types.Type):  # type: ignore[misc]
         if isinstance(target, types.Array) and target.layout != "C":
             raise TypeError(f"A kernel was given an array that is not C-contiguous: {target}")
         super().__init__(f"&{getattr(target, 'instance_class', target)}")
-        self.target = target
+        self.target, self._hash = target, hash(target)
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @property
     def key(self) -> Any:

@@ -52,9 +52,8 @@ class Work:
 
     @cached_property
     def under_way(self) -> list[Operation]:
-        """The operations that hold or run on a machine, except those that are paused until a repair."""
-        begun = (each for state in self.situation.jobs for each in (state.holding, state.operation))
-        return [operation for operation in begun if operation and operation.end < NEVER]
+        """The operations that are running, except those that are paused until a repair."""
+        return [state.operation for state in self.situation.jobs if state.operation and state.operation.end < NEVER]
 
     @cached_property
     def first_machine(self) -> list[int]:

@@ -139,7 +139,9 @@ def usage_of(resources: Resources, work: Work, zeros: Zeros) -> Usage:
             use = resource_use(shop, machine.preparing, [situation.jobs[numbers[machine.preparing.job]].job])
             loans += [(list(shop.resource_counts).index(name), until, number) for name, (_, until) in use]
     most = int(np.diff(resources.first_need).max()) * (3 * len(work.free) + len(work.left))
-    usage = Usage(zeros(len(resources.count)), zeros(len(loans) + min(sum(resources.count.tolist()), most), 3), zeros(1))
+    usage = Usage(
+        zeros(len(resources.count)), zeros(len(loans) + min(sum(resources.count.tolist()), most), 3), zeros(1)
+    )
     usage.loans[: len(loans)], usage.out[0] = np.array(loans, np.int64).reshape(-1, 3), len(loans)
     usage.free[:] = resources.count - np.bincount(usage.loans[: len(loans), 0], minlength=len(usage.free))
     return usage

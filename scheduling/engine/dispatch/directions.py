@@ -25,6 +25,7 @@ def directions_of(problem: Problem, priorities: Priorities) -> Directions:
         for start in priorities.starts.get(state.job.id, nothing)
     ]
     machines, starts = np.array([named, given], np.int64).reshape(2, len(states), stages)
+    starts[work.times.T == 0] = NO_START
     machines[(work.times.T == 0) | (np.take_along_axis(routes.times, routes.column[machines], 1) == 0)] = UNPINNED
 
     jobs, at = np.nonzero((machines != UNPINNED) & (problem.pins.machine == UNPINNED))

@@ -158,7 +158,7 @@ class Dispatcher:
         )
         plant.pin_turns[:], plant.named_turns[:] = problem.pins.first[:-1], plant.directions.named.first[:-1]
         plant.waits_for[:] = -1
-        due = np.concatenate((work.free, plant.boarding.at, [work.situation.now]))
+        due = np.concatenate((work.free, plant.boarding.at, plant.directions.starts.ravel(), [work.situation.now]))
         plant.latest[0] = due[due < NEVER].max()
         return plant
 
@@ -175,7 +175,10 @@ class Dispatcher:
             for job in (work.job_numbers[each.job] for each in machine.operations if each.job in work.job_numbers):
                 boarding.next_job[job], boarding.first_job[number] = boarding.first_job[number], job
             if not machine.operation and operation.job in work.job_numbers:
-                job, time = work.job_numbers[operation.job], operation.worked_until(operation.end) - operation.changeover
+                job, time = (
+                    work.job_numbers[operation.job],
+                    operation.worked_until(operation.end) - operation.changeover,
+                )
                 boarding.prepared[number] = job, operation.start, operation.end, operation.changeover, time
                 machines.free[number] = machines.wake[number] = operation.end
                 machines.family[number] = self.problem.changeovers.job_family[job]

@@ -70,12 +70,14 @@ def _break_deadlock(shop: Dispatch, plant: Plant) -> Time:
             if 0 <= plant.waits_for[job] < len(first_machine) - 1 and plant.ready[job] < NEVER:
                 invite(shop, plant.waits_for[job], job)
         return latest
-    for stage in range(len(first_machine) - 1):
-        for machine in range(first_machine[stage], first_machine[stage + 1]):
-            if next_job(plant.pins, plant.pin_turns, machine) != NO_JOB:
-                plant.pin_turns[machine] += 1
-                call_next(shop, plant.pins, plant.pin_turns, stage, machine)
-                return latest
+    for idle_only in (True, False):
+        for stage in range(len(first_machine) - 1):
+            for machine in range(first_machine[stage], first_machine[stage + 1]):
+                is_idle = shop.machines.free[machine] <= latest and not plant.occupancy.held[machine]
+                if next_job(plant.pins, plant.pin_turns, machine) != NO_JOB and (is_idle or not idle_only):
+                    plant.pin_turns[machine] += 1
+                    call_next(shop, plant.pins, plant.pin_turns, stage, machine)
+                    return latest
     return NEVER
 
 

@@ -58,8 +58,7 @@ def _with_leaves(work: Work, space: Workspace, operations: list[Operation]) -> l
     left_at, stages, states = space.plant.occupancy.left_at.tolist(), len(work.times), work.situation.jobs
     for index, operation in enumerate(operations):
         job = work.job_numbers[operation.job]
-        state = states[job]
-        following = state.stage if operation is state.holding else state.job.next_stage(operation.stage + 1)
-        if following < stages and left_at[job][following] > operation.end:
+        following = states[job].job.next_stage(operation.stage + 1)
+        if following < stages and operation.end < left_at[job][following] < NEVER:
             operations[index] = replace(operation, leaves=left_at[job][following])
     return operations

@@ -24,9 +24,9 @@ def invite(shop: Dispatch, stage: int, job: int) -> None:
 @outlined
 def call_next(shop: Dispatch, pins: Pins, turns: Ints, stage: int, machine: int) -> None:
     """Invite the machine's next job, even before it is there. Jobs that take no part in the trial are passed over."""
-    while (job := next_job(pins, turns, machine)) != NO_JOB and shop.ranking.rank[job, stage] < 0:
+    while turns[machine] < pins.first[machine + 1] and shop.ranking.rank[pins.jobs[turns[machine]], stage] < 0:
         turns[machine] += 1
-    invite(shop, stage, job)
+    invite(shop, stage, next_job(pins, turns, machine))
 
 
 @inlined
@@ -107,10 +107,10 @@ def end_if_allowed(
     If only the time is wrong, the machine wakes when it is right. Whatever else is in the way ends at an instant at
     which every stage negotiates anyway.
     """
-    may_prepare = work[0] > 0 and plant.directions.prepares_on[job, stage] == machine and not plant.undirected[0]
+    start, end = _earliest_start(plant, stage, job), NEVER
+    may_prepare = (work[0] > 0) & (plant.directions.prepares_on[job, stage] == machine) & (start >= now)
     if not (may_prepare or _is_ready(plant, stage, job, now)) or not _may_take(plant, stage, job, machine):
         return NEVER
-    start, end = _earliest_start(plant, stage, job), NEVER
     if start <= now:
         enough = _take_needs(plant, stage, job, machine, work[0], 1)
         _take_needs(plant, stage, job, machine, work[0], -1)
@@ -164,14 +164,17 @@ def _next_waiting(shop: Dispatch, stage: int, rank: int) -> int:
 
 @inlined
 def _fill_batch(
-    shop: Dispatch, plant: Plant, stage: int, machine: int, now: Time, work: tuple[Time, Time], by_list: bool
+    shop: Dispatch, plant: Plant, stage: int, machine: int, now: Time, work: tuple[Time, Time], lists: tuple[bool, bool]
 ) -> tuple[int, Time]:
-    """Add jobs to `plant.batch`, behind its first. Gives their number, and the longest of their times."""
-    leader, batches = plant.batch[0], plant.batches
+    """Add jobs to `plant.batch`, behind its first. Gives their number, and the longest of their times.
+
+    `lists` says whether the machine had a list when the first job came, and whether that was of pins.
+    """
+    leader, batches, (by_list, by_pins) = plant.batch[0], plant.batches, lists
     size, load, time, rank = 1, batches.size[leader], work[1], -1
     while load < batches.capacity[stage]:
         if by_list:
-            job = _next_on_list(plant, machine)
+            job = next_job(plant.pins, plant.pin_turns, machine) if by_pins else _next_on_list(plant, machine)
         else:
             rank = _next_waiting(shop, stage, rank + 1)
             job = shop.ranking.job_at[stage, rank] if rank >= 0 else NO_JOB
@@ -203,7 +206,8 @@ def _commit(shop: Dispatch, plant: Plant, stage: int, job: int, machine: int, ti
 def _board(shop: Dispatch, plant: Plant, stage: int, machine: int, now: Time) -> None:
     """The machine's jobs leave the places and machines where they have waited."""
     boarding = plant.boarding
-    while (job := boarding.first_job[machine]) != NO_JOB:
+    while boarding.first_job[machine] != NO_JOB:
+        job = boarding.first_job[machine]
         move_on(plant.occupancy, shop.machines.free, job, stage, now)
         boarding.first_job[machine] = boarding.next_job[job]
 
@@ -212,12 +216,13 @@ def _board(shop: Dispatch, plant: Plant, stage: int, machine: int, now: Time) ->
 def start(shop: Dispatch, plant: Plant, stage: int, job: int, machine: int, now: Time, work: tuple[Time, Time]) -> Time:
     """Start an operation that `end_if_allowed` allows, with the rest of its batch. Gives the end."""
     resources, boarding, changeover = plant.resources, plant.boarding, work[0]
-    is_ready, by_list = _is_ready(plant, stage, job, now), _next_on_list(plant, machine) != NO_JOB
+    is_ready = _is_ready(plant, stage, job, now)
+    lists = _next_on_list(plant, machine) != NO_JOB, next_job(plant.pins, plant.pin_turns, machine) != NO_JOB
     _take_needs(plant, stage, job, machine, changeover, 1)
     plant.batch[0] = job
     if is_ready:
         _pass_turn(shop, plant, stage, job, machine)
-    size, time = _fill_batch(shop, plant, stage, machine, now, work, by_list)
+    size, time = _fill_batch(shop, plant, stage, machine, now, work, lists)
     _, changed, end = _fit(shop, plant, stage, machine, size, now, (changeover, time))
     plant.needs[size + 1] = resources.of_stage[stage]
     for index in range(size + 2):

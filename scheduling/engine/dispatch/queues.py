@@ -76,7 +76,10 @@ def rank_jobs(shop: Dispatch, orders: Ints) -> None:
             ranking.rank[job, stage] = -1
         for row in range(jobs):
             ranking.rank[orders[which, row], stage] = 2 * row + (row < jobs - 1)
-            ranking.job_at[stage, 2 * row], ranking.job_at[stage, 2 * row + 1] = orders[which, jobs - 1], orders[which, row]
+            ranking.job_at[stage, 2 * row], ranking.job_at[stage, 2 * row + 1] = (
+                orders[which, jobs - 1],
+                orders[which, row],
+            )
         first, last = routes.first_machine[stage], routes.first_machine[stage + 1] - 1
         for column in range(routes.column[first], routes.column[last] + 1):
             for level in range(column * LEVELS, (column + 1) * LEVELS):
