@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from types import FunctionType
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 from .kernel_cache import KernelCache
 from .kernel_parts import Part
@@ -30,6 +31,18 @@ def inlined(function: _Function) -> _Function:
 def outlined(function: _Function) -> _Function:
     """A part of a kernel that is compiled once, and called. That saves compile time if it is large and used twice."""
     return cast(_Function, Part(function, is_inlined=False))
+
+
+def _expect_short_loops(_: Any) -> Any:
+    def emit(_: Any, builder: Any, *__: Any) -> None:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+
+    return numba.types.void(), emit
+
+
+expect_short_loops: Callable[[], None] = intrinsic(_expect_short_loops)
+"""Called in a kernel, it keeps the compiler from unrolling and vectorising, which slows loops of a few turns."""
 
 
 def _cached(function: _Function, **options: bool) -> _Function:

@@ -121,3 +121,17 @@ type_callable(len)(lambda _: lambda array: types.intp if isinstance(array, _Refe
 lower_builtin(operator.getitem, _Reference, types.Any)(_load)
 lower_builtin(operator.setitem, _Reference, types.Any, types.Any)(_store)
 lower_builtin(len, _Reference)(_length)
+
+
+def _copy_row(_: Any, table: Any, source: Any, target: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
+        data, shape = (_array_field(context, builder, table.target, values[0], name) for name in ("data", "shape"))
+        length = builder.extract_value(shape, 1)
+        first, second = (builder.gep(data, [builder.mul(row, length)]) for row in values[1:])
+        cgutils.raw_memcpy(builder, second, first, length, table.target.dtype.bitwidth // 8)
+
+    return types.void(table, types.intp, types.intp), emit
+
+
+copy_row: Callable[[Any, int, int], None] = intrinsic(_copy_row)
+"""Takes a reference to a table, a source row and a target row."""

@@ -104,8 +104,9 @@ class Problem:
 
     def reaching(self, end: Time) -> "Problem | None":
         """None if the calendars hold for a schedule that ends at `end`. Otherwise the problem to time it again with."""
-        if end <= self.calendars.exact_until:
-            return None
+        return None if end <= self.calendars.exact_until else self.extended()
+
+    def extended(self) -> "Problem":
         now = self.work.situation.now
         return Problem(self.work, min(now + 4 * (self.horizon - now), NEVER // 2))
 

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...shop.model import least
 from ...shop.situation import JobState, Situation
 from ..work import Ints
+from .rules import RULES, least_by_stage
 
 Progress: TypeAlias = Callable[[int, int], None]
 """Is told the work done so far and the work in all. An exception that it raises cancels the strategy."""
@@ -19,24 +19,30 @@ Jobs are numbered as they stand in the situation.
 """
 
 
-def sequence_by_insertion(situation: Situation, judge: Judge, *, with_started: bool) -> tuple[str, ...]:
-    """`with_started` says whether Q1 takes part in the trials."""
+def by_rule(situation: Situation, rule: str) -> list[int]:
+    """The jobs in the order of a rule that ranks them alike at every stage, ties by index."""
+    shop, states = situation.shop, situation.jobs
+    keys = [(RULES[rule](state.job, least_by_stage(shop, state.job))[0], state.index) for state in states]
+    return sorted(range(len(states)), key=keys.__getitem__)
+
+
+def sequence_by_insertion(situation: Situation, turns: list[int], judge: Judge, *, with_started: bool) -> list[int]:
+    """The unstarted jobs (Q2) are inserted as they stand in `turns`, behind the started ones (Q1).
+
+    `with_started` says whether Q1 takes part in the trials.
+    """
     states = situation.jobs
     starts = {job: state.started for job, state in enumerate(states) if state.started is not None}
     q1 = sorted(starts, key=starts.__getitem__)
-    q2 = sorted((job for job in range(len(states)) if job not in starts), key=lambda job: _longest_first(states[job]))
+    q2 = [job for job in turns if job not in starts]
     if len(q2) < 2:
-        return tuple(state.job.id for state in states)
+        return list(range(len(states)))
     # Putting the first job before or after the second makes the earliest position the one that keeps Q2's order.
     q2[0], q2[1] = q2[1], q2[0]
     inserted: list[int] = []
     for job, follows in _insertions(states, q1 if with_started else [], q2, judge):
         inserted.insert(0 if follows is None else inserted.index(follows) + 1, job)
-    return tuple(states[job].job.id for job in q1 + inserted)
-
-
-def _longest_first(state: JobState) -> tuple[int, int]:
-    return -sum(map(least, state.job.times)), state.index
+    return q1 + inserted
 
 
 def _insertions(

@@ -5,7 +5,7 @@ import numpy as np
 from ...shop.situation import Situation
 from ..compiled import compiled
 from ..work import Ints, least_times
-from .insertion import Progress, sequence_by_insertion
+from .insertion import Progress, by_rule, sequence_by_insertion
 
 
 def neh_sequence(situation: Situation, progress: Progress | None = None) -> tuple[str, ...]:
@@ -19,7 +19,8 @@ def neh_sequence(situation: Situation, progress: Progress | None = None) -> tupl
             progress(len(order) ** 2, unstarted**2)
         return position
 
-    return sequence_by_insertion(situation, judge, with_started=False)
+    sequence = sequence_by_insertion(situation, by_rule(situation, "mtwf"), judge, with_started=False)
+    return tuple(situation.jobs[job].job.id for job in sequence)
 
 
 def warm() -> None:

@@ -75,7 +75,7 @@ class Dispatch(NamedTuple):
     job, `clock[0]`, `bound[0]` below which the makespan cannot be, and the state in `Plant`. `idle` has a row
     (machine, row of `fitting`) for each machine that is on offer. `tails[job, stage]` is the least time from the end
     of that operation to the job's end. `operations[job, stage]` is filled if it has rows. `pace` is about the time in
-    which the busiest stage starts a few operations.
+    which the busiest stage starts a few operations. `leap` is how far one stage may run ahead of the next.
     """
 
     routes: Routes
@@ -92,6 +92,7 @@ class Dispatch(NamedTuple):
     tails: Ints
     operations: Ints
     pace: int
+    leap: int
 
 
 class Directions(NamedTuple):

@@ -39,6 +39,8 @@ STAGE_BY_STAGE = (
 """What the kernel handles without `Plant`. Changeovers ahead and longest waits act only through a plan's directions."""
 
 _OPERATIONS_A_PACE = 4
+_PACES_A_LEAP = 16
+_FEW_SKIPS = 20
 
 
 class Workspace(NamedTuple):
@@ -55,6 +57,7 @@ class Dispatcher:
 
     def __init__(self, problem: Problem, priorities: Priorities | None = None) -> None:
         self.problem, self._priorities = problem, priorities or Priorities()
+        self.exact_until = problem.calendars.exact_until
 
     def run(self, space: Workspace, order: Ints, positions: tuple[int, int, int], makespans: Ints, ends: Ints) -> None:
         """See `run_trials`."""
@@ -132,6 +135,7 @@ class Dispatcher:
             self._tails,
             np.zeros((0, 0, 0), np.int64),
             self._pace,
+            self._leap,
         )
         return Workspace(shop, self._plant(machines, zeros) if self._is_plant else None)
 
@@ -215,3 +219,10 @@ class Dispatcher:
     def _pace(self) -> int:
         between_starts = self._mean_times // np.diff(self.problem.work.first_machine)
         return min(_OPERATIONS_A_PACE * int(between_starts.max()) + 1, NEVER >> 16)
+
+    @cached_property
+    def _leap(self) -> int:
+        """A trial is given up soonest if each stage runs to its end. But jobs that skip a stage then queue far ahead."""
+        has_work = self.problem.work.times > 0
+        skipped = np.count_nonzero(has_work[:-1] & ~has_work[1:])
+        return NEVER if skipped <= _FEW_SKIPS * len(has_work) else _PACES_A_LEAP * self._pace

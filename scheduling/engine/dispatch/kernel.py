@@ -1,11 +1,11 @@
 """The clock of the dispatch driver, and its trials of one job at several positions."""
 
 from ....shop.ticks import NEVER, Time
-from ...compiled import compiled_in_place, inlined, outlined
+from ...compiled import compiled_in_place, expect_short_loops, inlined, outlined
 from ...constraints.buffers import fill_places
 from ...constraints.pins import NO_JOB, next_job
 from ...constraints.resources import take_back
-from ...references import by_reference
+from ...references import by_reference, copy_row
 from ...work import Ints
 from .arrays import CHECKPOINT, CURRENT, OPENING, Dispatch, Plant
 from .negotiation import negotiate
@@ -13,11 +13,10 @@ from .plant import call_next, end_changeover, invite
 from .queues import add, is_listed, next_arrival, rank_jobs, remove, send
 
 _NO_MACHINE = -2
-_STRIDES_A_LEAP = 8
 
 
 @inlined
-def _advance_stage_by_stage(shop: Dispatch, until: Time) -> Time:
+def _advance_stage_by_stage(shop: Dispatch, until: Time, limit: Time) -> Time:
     """Play all instants before `until`, and give the next. No stage depends on a later one, so each runs on its own."""
     machines, next_instant = shop.machines, NEVER
     for stage in range(len(shop.routes.transfers)):
@@ -30,6 +29,8 @@ def _advance_stage_by_stage(shop: Dispatch, until: Time) -> Time:
             if now >= until:
                 break
             negotiate(shop, None, stage, now)
+        if shop.bound[0] >= limit:
+            return NEVER
         next_instant = min(next_instant, now)
     return next_instant
 
@@ -82,28 +83,22 @@ def _break_deadlock(shop: Dispatch, plant: Plant) -> Time:
 
 
 @inlined
-def _advance(shop: Dispatch, plant: Plant | None, until: Time) -> Time:
+def _advance(shop: Dispatch, plant: Plant | None, until: Time, limit: Time) -> Time:
     if plant is None:
-        return _advance_stage_by_stage(shop, until)
+        return _advance_stage_by_stage(shop, until, limit)
     now: Time = shop.clock[0]
-    while now < until:
+    while now < until and shop.bound[0] < limit:
         now = _play_instant(shop, plant, now)
         if now >= NEVER:
             now = _break_deadlock(shop, plant)
     return now
 
 
-@outlined
-def _copy(memory: Ints, source: int, target: int) -> None:
-    for index in range(memory.shape[1]):
-        memory[target, index] = memory[source, index]
-
-
 @inlined
 def _open(shop: Dispatch, plant: Plant | None) -> None:
     """Send the ranked jobs to their first stages."""
     routes, stages = shop.routes, len(shop.routes.transfers)
-    _copy(shop.memory, OPENING, CURRENT)
+    copy_row(shop.memory, OPENING, CURRENT)
     for index in range(len(routes.left)):
         job = shop.ranking.by_ready[index]
         if shop.ranking.rank[job, 0] >= 0:
@@ -148,6 +143,7 @@ def run_trials(
     from a checkpoint that the trial before took shortly before that start.
     """
     shop, plant, jobs = by_reference(dispatch), by_reference(plant_or_none), orders.shape[1]
+    expect_short_loops()
     if not jobs:
         return
     rank_jobs(shop, by_reference(orders))
@@ -155,18 +151,18 @@ def run_trials(
     new, limit, stride = orders[0, jobs - 1], NEVER, shop.pace * (1 + jobs // 128)
     for position in range(positions[0], positions[1], positions[2]):
         if position > positions[0]:
-            _copy(shop.memory, CHECKPOINT, CURRENT)
+            copy_row(shop.memory, CHECKPOINT, CURRENT)
         if position < jobs - 1 or position > positions[0]:
             _move(shop, new, position)
         is_shared = position + positions[2] < positions[1]
         while True:
             is_shared &= shop.ended[new] == shop.routes.ended[new]
             if is_shared:
-                _copy(shop.memory, CURRENT, CHECKPOINT)
+                copy_row(shop.memory, CURRENT, CHECKPOINT)
             if shop.clock[0] >= NEVER or shop.bound[0] >= limit:
                 break
-            until = shop.clock[0] + (stride if is_shared else _STRIDES_A_LEAP * stride)
-            shop.clock[0] = _advance(shop, plant, min(until, NEVER))
+            until = shop.clock[0] + (stride if is_shared else shop.leap)
+            shop.clock[0] = _advance(shop, plant, min(until, NEVER), limit)
         makespans[position - positions[0]] = shop.bound[0]
         if len(ends):
             for row in range(jobs):

@@ -13,16 +13,17 @@ from .queues import add, begin, next_arrival
 
 
 @inlined
-def _find_idle(shop: Dispatch, plant: Plant | None, stage: int, now: Time) -> int:
+def _find_idle(shop: Dispatch, plant: Plant | None, stage: int, now: Time, is_news: bool) -> int:
     """List the machines that are free and open, and count them. They sleep until a job gives them a reason to wake.
 
+    Unless there is news, such as an arrival, those that sleep are left alone.
     Late in a window, a machine is offered only to the jobs that may fit, and wakes when the window closes. As a window
     opens, every job is asked, so a job that fits no window does not keep the machine waking for ever.
     """
     machines, idle, free = shop.machines, shop.idle, 0
     for machine in range(shop.routes.first_machine[stage], shop.routes.first_machine[stage + 1]):
         idle[free, 0] = machine
-        free += machines.free[machine] <= now
+        free += (machines.free[machine] <= now) & (is_news | (machines.wake[machine] <= now))
     count = 0
     for row in range(free):
         machine = idle[row, 0]
@@ -94,6 +95,7 @@ def _ask(shop: Dispatch, plant: Plant | None, stage: int, job: int, idle: int, n
 @inlined
 def negotiate(shop: Dispatch, plant: Plant | None, stage: int, now: Time) -> None:
     queues, ranking = shop.queues, shop.ranking
+    is_news = next_arrival(queues, stage) <= now if plant is None else now <= plant.latest[0]
     while next_arrival(queues, stage) <= now:
         job = queues.arrivals[stage, queues.head[stage], 1]
         queues.head[stage] += 1
@@ -101,7 +103,7 @@ def negotiate(shop: Dispatch, plant: Plant | None, stage: int, now: Time) -> Non
             add(queues, stage, ranking.rank[job, stage])
         else:
             plant_rules.arrive(shop, plant, stage, job)
-    idle = _find_idle(shop, plant, stage, now) if queues.count[stage] else 0
+    idle = _find_idle(shop, plant, stage, now, is_news) if queues.count[stage] else 0
     for group in range(queues.summary.shape[1]):
         words = queues.summary[stage, group]
         while words and idle:

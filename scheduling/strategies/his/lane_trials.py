@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....shop.ticks import NEVER, Time
+from ...engine.problem import Problem
 from ...lanes import LANES, rows
 from ...tables import Tables, tables_of
 from ...work import Ints, Work, tails_of
@@ -24,6 +25,7 @@ class LaneTrials:
     step: Time
     shift: int
     block: int = LANES
+    exact_until: Time = NEVER
 
     def new_space(self) -> Space:
         (stages, jobs), dtype = self.course.times.shape, self.course.times.dtype
@@ -47,8 +49,9 @@ class LaneTrials:
         return self.origin + (ends >> self.shift) * self.step
 
 
-def lane_trials(work: Work) -> LaneTrials | None:
+def lane_trials(problem: Problem) -> LaneTrials | None:
     """None if the shop has closed time, or if its times need more than 64 bits beside a label."""
+    work = problem.work
     if not work.always_open:
         return None
     now, times, alive = work.situation.now, work.sure_times, work.free < NEVER
