@@ -1,4 +1,4 @@
-"""HIS's trials for a shop that never closes: a block of neighbouring positions at once, one in each lane.
+"""HIS's trials in vector lanes: a block of neighbouring positions at once, one in each lane.
 
 A job's *row* is its place in `order`, where the new job comes last. Its *label* is its priority: 2 * row + 1, or for
 the new job twice the position that the lane tries. Times are multiples of a power of two above every label, so
@@ -15,59 +15,11 @@ from numba import uintp
 
 from ...compiled import compiled_in_place, inlined
 from ...lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, look_up, spread, store, where
-from ...tables import Tables
 from ...work import Ints
+from .lane_arrays import CAME_FROM, CHOOSY, FAMILY, FREE, LOAD, WINDOW, Course, Hours, Space, Tables
 
 
-class Course(NamedTuple):
-    """The arrays of `Work` with these names, and its tails, all on the kernel's scale.
-
-    `choosy[stage, job]` says whether some machine there cannot do the job. `labels` masks a key's label.
-    """
-
-    times: Rows
-    tails: Rows
-    choosy: Rows
-    left: Rows
-    ended: Rows
-    free: Rows
-    transfers: Rows
-    first_machine: Ints
-    labels: int
-    done: int
-
-
-class Space(NamedTuple):
-    """One thread's working memory.
-
-    By row, with WINDOW rows to spare: `keys` hold when the job may start or, once it has, when it ends; `floors` at
-    most the least key of the rows behind it; `notes` the numbers named below. By machine of the current stage: `free`
-    and `family`. By step of the current stage: three rows of `log`, for the key, the end and the machine.
-    `settled[stage, row]` is a settled operation's end, or 0; `settled_machines` has each machine's _FREE and _FAMILY
-    after those operations; and no other one starts before `settled_until[stage]`.
-    """
-
-    keys: Rows
-    floors: Rows
-    notes: Rows
-    free: Rows
-    family: Rows
-    log: Rows
-    settled: Rows
-    settled_machines: Rows
-    settled_until: Rows
-
-
-WINDOW = 3
-"""Rows are read this many at a time, so that most steps take the same branches."""
 _FAR = 12
-
-NOTES = 3
-_LOAD = 0  # the job's time at this stage or, where machines differ, the job itself
-_CHOOSY = 1  # as in `Course`, at this stage
-_CAME_FROM = 2  # the last stage at which the row was lined up in this block, or -1
-
-_FREE, _FAMILY = range(2)
 
 
 class _Queue(NamedTuple):
@@ -103,11 +55,11 @@ def _line_up(course: Course, space: Space, order: Ints, stage: int, first_row: i
             bound = greater(bound, key + (time + course.tails[stage, job]))
             if row < new:
                 floor = lesser(floor, key)
-            before = notes[_CAME_FROM, row]
+            before = notes[CAME_FROM, row]
             if before >= 0 and not space.settled[before, row]:
                 quiet_until = min(quiet_until, space.settled_until[before])
                 lowest_label = min(lowest_label, 2 * row + 1 if row < new else keys[new, LANES - 1] & course.labels)
-            notes[_LOAD, row], notes[_CAME_FROM, row] = time, stage
+            notes[LOAD, row], notes[CAME_FROM, row] = time, stage
             steps, front = steps + 1, row
     return _Queue(steps, front, bound, quiet_until, lowest_label)
 
@@ -117,12 +69,12 @@ def _set_out(course: Course, tables: Tables | None, space: Space, order: Ints, s
     """Put the stage's machines in the state in which the settled operations left them."""
     first, stop = course.first_machine[stage], course.first_machine[stage + 1]
     for place in range(stop - first):
-        store(space.free, place, space.settled_machines[_FREE, first + place])
+        store(space.free, place, space.settled_machines[FREE, first + place])
     if tables is not None:
         for place in range(stop - first):
-            store(space.family, place, space.settled_machines[_FAMILY, first + place])
+            store(space.family, place, space.settled_machines[FAMILY, first + place])
         for row in range(max(front, 0), len(order)):
-            space.notes[_LOAD, row], space.notes[_CHOOSY, row] = order[row], course.choosy[stage, uintp(order[row])]
+            space.notes[LOAD, row], space.notes[CHOOSY, row] = order[row], tables.choosy[stage, uintp(order[row])]
 
 
 @inlined
@@ -152,10 +104,10 @@ def _entry(space: Space, by_job: Rows, label: Vector, rows: tuple[int, int, int]
 
     To blend those few rows is far quicker than to look up each lane's job.
     """
-    entry = spread(by_job[uintp(space.notes[_LOAD, uintp(rows[2])])], space.keys)
+    entry = spread(by_job[uintp(space.notes[LOAD, uintp(rows[2])])], space.keys)
     for window in range(rows[0], rows[1], WINDOW):
         for row in range(window, window + WINDOW):
-            entry = where(label == 2 * row + 1, by_job[uintp(space.notes[_LOAD, uintp(row)])], entry)
+            entry = where(label == 2 * row + 1, by_job[uintp(space.notes[LOAD, uintp(row)])], entry)
     return entry
 
 
@@ -173,10 +125,11 @@ def _take_best(
         if everywhere(start < free):
             continue
         time = _entry(space, tables.times[uintp(tables.row[uintp(first + place)])], label, rows)
+        table = tables.table[uintp(first + place)]
         if kinds > 2:
-            changeover = look_up(tables.changeovers, stage, lesser(old, kinds - 1) * kinds + lesser(family, kinds - 1))
+            changeover = look_up(tables.changeovers, table, lesser(old, kinds - 1) * kinds + lesser(family, kinds - 1))
         else:
-            changeover = lesser(lesser(old, family), 1) * tables.changeovers[stage, 1, 1]
+            changeover = lesser(lesser(old, family), 1) * tables.changeovers[table, 1, 1]
         work = where(old == family, time, time + changeover)
         end = where((start < free) | (time == 0), course.done, start + work)
         better = (end < best_end) | ((end == best_end) & (free < best_free))
@@ -192,8 +145,8 @@ def _start_key(
     course: Course, tables: Tables | None, space: Space, stage: int, row: int, key: Vector, first_free: Vector
 ) -> Vector:
     """The key of the job's earliest start."""
-    if tables is not None and space.notes[_CHOOSY, uintp(row)]:
-        first_free = _first_free(course, tables, space, stage, space.notes[_LOAD, row])
+    if tables is not None and space.notes[CHOOSY, uintp(row)]:
+        first_free = _first_free(course, tables, space, stage, space.notes[LOAD, row])
     return greater(key, first_free | (key & course.labels))
 
 
@@ -219,11 +172,34 @@ def _strike_off(course: Course, space: Space, front: int, read: int, label: Vect
 
 
 @inlined
-def _run_stage(course: Course, tables: Tables | None, space: Space, stage: int, queue: _Queue, new: int) -> Vector:
+def _first_window(hours: Hours | None, space: Space, stage: int, done: int) -> tuple[Vector, Vector, Vector]:
+    """In each lane the number of the window in which the first machine is free, its opening and its closing."""
+    if hours is None:
+        nothing = spread(0, space.keys)
+        return nothing, nothing, nothing
+    number = hours.first[stage]
+    while hours.edges[1, number] <= min(space.free[0, 0], done - 1):
+        number += 1
+    keys = space.keys
+    return spread(number, keys), spread(hours.edges[0, number], keys), spread(hours.edges[1, number], keys)
+
+
+@inlined
+def _if_it_fits(course: Course, hours: Hours | None, key: Vector, time: int, closes: Vector) -> Vector:
+    if hours is None:
+        return key
+    return where(key < (closes | course.labels) + -time, key, course.done)
+
+
+@inlined
+def _run_stage(
+    course: Course, tables: Tables | None, hours: Hours | None, space: Space, stage: int, queue: _Queue, new: int
+) -> Vector:
     """Start the queue's operations, one a step in each lane, and give their latest end.
 
     A step reads rows only until none behind them can have a lesser key in any lane. The new job's row is out of
-    order, so it is held apart meanwhile.
+    order, so it is held apart meanwhile. If nothing fits a lane's window, that lane goes on to its next, and the step
+    is tried again.
     """
     keys, labels, front = space.keys, course.labels, queue.front
     places = course.first_machine[stage + 1] - course.first_machine[stage]
@@ -231,18 +207,28 @@ def _run_stage(course: Course, tables: Tables | None, space: Space, stage: int, 
     for row in range(new, new + WINDOW):
         store(keys, row, course.done)
         store(space.floors, row, course.done)
-    for step in range(queue.steps):
+    step, (window, opens, closes) = 0, _first_window(hours, space, stage, course.done)
+    while step < queue.steps:
         first_free = load(space.free, 0) if tables is None else _first_free(course, tables, space, stage, -1)
+        if hours is not None:
+            first_free = greater(first_free, opens)
         best = _start_key(course, tables, space, stage, new, new_key, first_free)
-        chosen = spread(space.notes[_LOAD, uintp(new)], keys)
+        best = _if_it_fits(course, hours, best, space.notes[LOAD, uintp(new)], closes)
+        chosen = spread(space.notes[LOAD, uintp(new)], keys)
         read = front = min(front, new)
         while True:
             for _ in range(WINDOW):
                 key = _start_key(course, tables, space, stage, read, load(keys, read), first_free)
-                best, chosen = lesser(key, best), where(key < best, space.notes[_LOAD, uintp(read)], chosen)
+                key = _if_it_fits(course, hours, key, space.notes[LOAD, uintp(read)], closes)
+                best, chosen = lesser(key, best), where(key < best, space.notes[LOAD, uintp(read)], chosen)
                 read += 1
-            if everywhere(best < greater(load(space.floors, read - 1), first_free + 2 * read)):
+            least_behind = greater(load(space.floors, read - 1), first_free + 2 * read)
+            if everywhere((best if hours is None else lesser(best, closes + -1)) < least_behind):
                 break
+        if hours is not None and not everywhere(best < closes):
+            window = where(best < closes, window, window + 1)
+            opens, closes = look_up(hours.edges, 0, window), look_up(hours.edges, 1, window)
+            continue
         if tables is None:
             end = (best & ~labels) + chosen
             _take_first(space, places, end)
@@ -253,6 +239,7 @@ def _run_stage(course: Course, tables: Tables | None, space: Space, stage: int, 
         store(space.log, 3 * step + 1, end)
         front = _strike_off(course, space, front, read, best & labels, end)
         latest, new_key = greater(latest, end), _struck_off(course, new_key, best & labels, end)
+        step += 1
     store(keys, new, new_key)
     return latest
 
@@ -268,34 +255,43 @@ def _settle(course: Course, tables: Tables | None, space: Space, order: Ints, st
     for step in range(queue.steps):
         key, end = space.log[3 * step, LANES - 1], space.log[3 * step + 1, LANES - 1]
         start, label = key & ~course.labels, key & course.labels
-        first_free = machines[_FREE, first]
+        first_free = machines[FREE, first]
         if tables is not None:
             for machine in range(first + 1, stop):
-                first_free = min(first_free, machines[_FREE, machine])
+                first_free = min(first_free, machines[FREE, machine])
         space.settled_until[stage] = max(space.settled_until[stage], first_free)
         if label % 2 == 0 or (start > queue.quiet_until and (start > first_free or label >= queue.lowest_label)):
             break
         space.settled_until[stage], space.settled[stage, label // 2] = start, end
         if tables is None:
             for machine in range(first + 1, stop):
-                other = machines[_FREE, uintp(machine)]
-                machines[_FREE, uintp(machine - 1)], end = min(other, end), max(other, end)
-            machines[_FREE, stop - 1] = end
+                other = machines[FREE, uintp(machine)]
+                machines[FREE, uintp(machine - 1)], end = min(other, end), max(other, end)
+            machines[FREE, stop - 1] = end
         else:
             taken = first + space.log[3 * step + 2, LANES - 1]
-            machines[_FREE, taken] = end
-            machines[_FAMILY, taken] = tables.job_family[order[label // 2]] or machines[_FAMILY, taken]
+            machines[FREE, taken] = end
+            machines[FAMILY, taken] = tables.job_family[order[label // 2]] or machines[FAMILY, taken]
 
 
 @inlined
 def _run_block(
-    course: Course, tables: Tables | None, space: Space, order: Ints, position: int, first_row: int, limit: int
+    course: Course,
+    tables: Tables | None,
+    hours: Hours | None,
+    space: Space,
+    order: Ints,
+    block: tuple[int, int],
+    limit: int,
 ) -> Vector:
-    """The latest end of the rows from `first_row` on, or a time from `limit` on if no lane can end before that."""
-    keys, new = space.keys, len(order) - 1
+    """`block` is the first lane's position, and the first row that is not wholly settled.
+
+    Gives the latest end of the rows from that one on, or a time from `limit` on if no lane can end before that.
+    """
+    keys, new, (position, first_row) = space.keys, len(order) - 1, block
     for row in range(max(first_row, 0), new + 1):
         store(keys, row, course.done + course.left[uintp(order[row])] + 2 * row + 1)
-        space.notes[_CAME_FROM, row] = -1
+        space.notes[CAME_FROM, row] = -1
     for lane in range(LANES):
         keys[new, lane] = course.done + course.left[order[new]] + 2 * min(position + lane, new)
     latest = spread(0, keys)
@@ -305,7 +301,7 @@ def _run_block(
         if everywhere(latest >= limit):
             break
         _set_out(course, tables, space, order, stage, queue.front)
-        latest = greater(latest, _run_stage(course, tables, space, stage, queue, new))
+        latest = greater(latest, _run_stage(course, tables, hours, space, stage, queue, new))
         if position + LANES <= new:
             _settle(course, tables, space, order, stage, queue)
     return latest & ~course.labels
@@ -326,27 +322,23 @@ def _settled_end(course: Course, space: Space, order: Ints, row: int) -> int:
 def run_trials(
     course: Course,
     tables: Tables | None,
+    hours: Hours | None,
     space: Space,
     order: Ints,
     positions: tuple[int, int, int],
     makespans: Ints,
     ends: Ints,
 ) -> None:
-    """Try the last job of `order` in the blocks that begin at `range(*positions)`, and fill `makespans[trial]`.
-
-    A trial's number is its position less the first. Without `tables`, the machines of a stage are identical, and
-    `course.free` is sorted within it. If `ends` has rows, `ends[trial, row]` is filled too. If it has none, a makespan
-    may be too low where it is no lower than that of an earlier position.
-    """
+    """See `Trials.run`. Without `tables`, a stage's machines are identical, and `course.free` is sorted within it."""
     limit, first_row, ended = course.done, 0, 0
     for stage in range(len(course.times)):
         space.settled_until[stage] = 0
         for row in range(len(order)):
             space.settled[stage, row] = 0
     for machine in range(len(course.free)):
-        space.settled_machines[_FREE, machine] = course.free[machine]
+        space.settled_machines[FREE, machine] = course.free[machine]
         if tables is not None:
-            space.settled_machines[_FAMILY, machine] = tables.machine_family[machine]
+            space.settled_machines[FAMILY, machine] = tables.machine_family[machine]
     for row in range(len(order)):
         ended = max(ended, course.ended[order[row]])
     for position in range(positions[0], positions[1], positions[2]):
@@ -356,7 +348,8 @@ def run_trials(
                 break
             store(space.keys, first_row, end)
             first_row, ended = first_row + 1, max(ended, end)
-        store(space.log, 0, greater(_run_block(course, tables, space, order, position, first_row, limit), ended))
+        latest = _run_block(course, tables, hours, space, order, (position, first_row), limit)
+        store(space.log, 0, greater(latest, ended))
         for lane in range(min(LANES, positions[1] - position)):
             trial = position - positions[0] + lane
             makespans[trial] = space.log[0, lane]

@@ -1,39 +1,71 @@
 """A situation on the scale of the lane kernel: in the fewest bits that hold it exactly."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ....shop.features import Feature
+from ....shop.hours import Span, gaps
 from ....shop.ticks import NEVER, Time
 from ...engine.problem import Problem
-from ...lanes import LANES, rows
-from ...tables import Tables, tables_of
-from ...work import Ints, Work, tails_of
-from .lane_kernel import NOTES, WINDOW, Course, Space, run_trials
+from ...lanes import LANES, Rows, rows
+from ...work import Ints, tails_of
+from .lane_arrays import CAME_FROM, WINDOW, Course, Hours, Space, Tables
+from .lane_kernel import run_trials
+
+_ALWAYS = Feature.SPEEDS | Feature.TRANSFERS | Feature.EXPEDITED | Feature.TARDINESS | Feature.FLOW_TIME
+WITH_TABLES = (
+    _ALWAYS
+    | Feature.MACHINE_TIMES
+    | Feature.REFUSALS
+    | Feature.CHANGEOVERS
+    | Feature.OWN_CHANGEOVERS
+    | Feature.CHANGEOVERS_AHEAD
+)
+WITH_HOURS = _ALWAYS | Feature.CLOSED_TIME | Feature.OWN_HOURS
+"""The lane kernel handles machines that differ, or identical ones that close a stage at a time, but not both."""
 
 _NARROW_FROM = 64
 """Fewer jobs than this are quick in 64 bits, which saves compiling a second kernel for 32."""
 
 
 @dataclass(frozen=True)
-class LaneTrials:
+class Scale:
     """The kernel's time `t` is `origin + (t >> shift) * step`."""
 
-    course: Course
-    tables: Tables | None
     origin: Time
     step: Time
     shift: int
+    dtype: type[np.signedinteger[Any]]
+
+    @property
+    def done(self) -> int:
+        return 1 << (np.iinfo(self.dtype).bits - 2)
+
+    def of_spans(self, spans: Ints) -> Rows:
+        return (spans // self.step << self.shift).astype(self.dtype, order="C")
+
+    def of_instants(self, instants: Ints) -> Rows:
+        is_finite = instants < NEVER
+        return np.where(is_finite, self.of_spans((instants - self.origin) * is_finite), self.dtype(self.done))
+
+
+@dataclass(frozen=True)
+class LaneTrials:
+    course: Course
+    tables: Tables | None
+    hours: Hours | None
+    scale: Scale
+    exact_until: Time
     block: int = LANES
-    exact_until: Time = NEVER
 
     def new_space(self) -> Space:
-        (stages, jobs), dtype = self.course.times.shape, self.course.times.dtype
-        machines = len(self.course.free)
+        (stages, jobs), dtype, machines = self.course.times.shape, self.scale.dtype, len(self.course.free)
         return Space(
             keys=rows(jobs + WINDOW, dtype),
             floors=rows(jobs + WINDOW, dtype),
-            notes=np.zeros((NOTES, jobs + WINDOW), dtype),
+            notes=np.zeros((CAME_FROM + 1, jobs + WINDOW), dtype),
             free=rows(machines, dtype),
             family=rows(machines, dtype),
             log=rows(3 * jobs, dtype),
@@ -43,73 +75,103 @@ class LaneTrials:
         )
 
     def run(self, space: Space, order: Ints, positions: tuple[int, int, int], makespans: Ints, ends: Ints) -> None:
-        run_trials(self.course, self.tables, space, order, positions, makespans, ends)
+        run_trials(self.course, self.tables, self.hours, space, order, positions, makespans, ends)
 
     def in_ticks(self, ends: Ints) -> Ints:
-        return self.origin + (ends >> self.shift) * self.step
+        return self.scale.origin + (ends >> self.scale.shift) * self.scale.step
 
 
 def lane_trials(problem: Problem) -> LaneTrials | None:
-    """None if the shop has closed time, or if its times need more than 64 bits beside a label."""
-    work = problem.work
-    if not work.always_open:
+    """None if the kernel does not handle the shop, or if its times need more than 62 bits beside a label."""
+    if not _is_handled(problem):
         return None
-    now, times, alive = work.situation.now, work.sure_times, work.free < NEVER
-    tables = None if work.interchangeable else tables_of(work)
-    left = np.where(times.any(axis=0), work.left, now)
-    ended = np.maximum(work.ended, now)
-    instants = np.concatenate((left, ended, work.free[alive], [now]))
-    origin = int(instants.min())
-    spans = [instants - origin, work.transfers, *((tables.times, tables.changeovers) if tables else (times,))]
-    step = int(np.gcd.reduce(np.concatenate([each.ravel() for each in spans]))) or 1
-    shift = (2 * len(left)).bit_length()
-    horizon = int(instants.max()) - origin + _longest_run(work, tables)
-    bits = (horizon // step + 1).bit_length() + shift
-    if bits > 62:
+    work, now = problem.work, problem.work.situation.now
+    times, (windows, exact_until) = work.sure_times, _windows(problem)
+    left, ended = np.where(times.any(axis=0), work.left, now), np.maximum(work.ended, now)
+    edges = np.array([span for spans in windows for span in spans], np.int64).reshape(-1, 2).T
+    instants = np.concatenate((left, ended, work.free, edges.ravel(), [now]))
+    scale = _scale(problem, instants[instants < NEVER])
+    if scale is None:
         return None
-    dtype, done = (np.int32, 1 << 30) if bits <= 30 and len(left) >= _NARROW_FROM else (np.int64, 1 << 62)
-
-    def scaled(spans: Ints) -> Ints:
-        return (spans // step << shift).astype(dtype)
-
-    free = scaled((work.free - origin) * alive)
-    free[~alive] = done
-    choosy = np.zeros(times.shape, np.bool_)
-    if tables:
-        for stage in work.uneven:
-            choosy[stage] = ~tables.times[tables.row[work.machines_of(stage)]].all(axis=0)
-        tables = tables._replace(
-            times=scaled(tables.times),
-            changeovers=scaled(tables.changeovers),
-            job_family=tables.job_family.astype(dtype),
-        )
-    else:
+    free = scale.of_instants(work.free)
+    if work.interchangeable:
         for stage in range(len(times)):
             free[work.machines_of(stage)].sort()
     course = Course(
-        times=scaled(times),
-        tails=scaled(tails_of(times, work.transfers)),
-        choosy=choosy,
-        left=scaled(left - origin),
-        ended=scaled(ended - origin),
+        times=scale.of_spans(times),
+        tails=scale.of_spans(tails_of(times, work.transfers)),
+        left=scale.of_instants(left),
+        ended=scale.of_instants(ended),
         free=free,
-        transfers=scaled(work.transfers),
+        transfers=scale.of_spans(work.transfers),
         first_machine=np.array(work.first_machine, np.int64),
-        labels=(1 << shift) - 1,
-        done=done,
+        labels=(1 << scale.shift) - 1,
+        done=scale.done,
     )
-    return LaneTrials(course, tables, origin, step, shift)
+    hours = Hours(scale.of_instants(edges.copy()), np.cumsum([0, *map(len, windows)], dtype=np.int64))
+    tables = None if work.interchangeable else _tables(problem, scale)
+    return LaneTrials(course, tables, hours if windows else None, scale, exact_until)
 
 
-def _longest_run(work: Work, tables: Tables | None) -> Time:
-    """More than any trial takes: once all jobs are at a stage, no machine idles while there is one that it can do."""
-    total = 0
+def _is_handled(problem: Problem) -> bool:
+    work, shop = problem.work, problem.work.situation.shop
+    if work.features in WITH_TABLES:
+        return work.interchangeable or not len(problem.changeovers.hashed)
+    return work.features in WITH_HOURS and all(
+        len({shop.hours[machine] for machine in stage.machines}) == 1
+        and times.max(initial=0) <= shop.hours[stage.machines[0]].longest_shift
+        for stage, times in zip(shop.stages, work.times, strict=True)
+    )
+
+
+def _windows(problem: Problem) -> tuple[list[list[Span]], Time]:
+    """Each stage's open windows, and up to when they are true. All time after that counts as open."""
+    situation, horizon = problem.work.situation, problem.horizon
+    if Feature.CLOSED_TIME not in problem.work.features:
+        return [], NEVER
+    by_stage = [situation.shop.hours[stage.machines[0]] for stage in situation.shop.stages]
+    windows = {each: gaps(each.closed_between(situation.now, horizon), situation.now, NEVER) for each in set(by_stage)}
+    is_whole = all(not hours.cycle and hours.settled <= horizon for hours in windows)
+    return [windows[hours] for hours in by_stage], NEVER if is_whole else horizon
+
+
+def _scale(problem: Problem, instants: Ints) -> Scale | None:
+    work, origin = problem.work, int(instants.min())
+    spans = [work.sure_times] if work.interchangeable else [problem.routes.times, problem.changeovers.dense]
+    step = int(np.gcd.reduce([np.gcd.reduce(each.ravel()) for each in (instants - origin, work.transfers, *spans)])) or 1
+    shift = (2 * len(work.left)).bit_length()
+    bits = ((int(instants.max()) - origin + _longest_run(problem)) // step + 1).bit_length() + shift
+    if bits > 62:
+        return None
+    return Scale(origin, step, shift, np.int32 if bits <= 30 and len(work.left) >= _NARROW_FROM else np.int64)
+
+
+def _tables(problem: Problem, scale: Scale) -> Tables:
+    work, routes, changeovers = problem.work, problem.routes, problem.changeovers
+    choosy = np.zeros(work.times.shape, np.bool_)
+    for stage in work.uneven:
+        choosy[stage] = ~routes.times[:, routes.column[work.machines_of(stage)]].all(axis=1)
+    return Tables(
+        routes.column,
+        scale.of_spans(routes.times.T),
+        choosy,
+        changeovers.job_family.astype(scale.dtype),
+        changeovers.machine_family,
+        changeovers.table,
+        scale.of_spans(changeovers.dense),
+    )
+
+
+def _longest_run(problem: Problem) -> Time:
+    """More than any trial takes once all is open: with all jobs at a stage, no machine idles that could do one."""
+    work, total = problem.work, 0
     for stage, times in enumerate(work.times):
-        machines = work.machines_of(stage)
-        changeover = int(tables.changeovers[stage].max()) if tables else 0
+        machines, changeover = work.machines_of(stage), 0
         sharing = max(1, int(np.count_nonzero(work.free[machines] < NEVER)))
-        if tables and stage in work.uneven:
-            times, sharing = tables.times[tables.row[machines]].max(axis=0), 1
+        if not work.interchangeable:
+            changeover = int(problem.changeovers.dense[np.unique(problem.changeovers.table[machines])].max())
+        if stage in work.uneven:
+            times, sharing = problem.routes.times[:, problem.routes.column[machines]].max(axis=1), 1
         load = int(times.sum()) + changeover * len(times)
         total += int(work.transfers[stage]) + load // sharing + int(times.max(initial=0)) + changeover
     return total

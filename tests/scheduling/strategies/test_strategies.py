@@ -1,5 +1,6 @@
 import time
 from random import Random
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -7,8 +8,11 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from flowshop.formats.reading import read_scenario
+from flowshop.scheduling.engine.problem import problem_of
 from flowshop.scheduling.planning import make_plan
+from flowshop.scheduling.strategies.his import judge
 from flowshop.scheduling.strategies.his import strategy as his
+from flowshop.scheduling.work import work_of
 from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Closure, Job, Shop, Stage
 from flowshop.shop.situation import Options, Priorities
@@ -17,6 +21,7 @@ from tests.support import DATA, needs_data, plain_reading, reference
 from tests.support.shops import CONSTRAINTS, Maker, plain_situation, random_times, situations
 
 ALWAYS_OPEN = [each for each in CONSTRAINTS if each not in ("closed", "shifts")]
+IDENTICAL = [each for each in ALWAYS_OPEN if each not in ("by machine", "changeover", "resumable")]
 
 
 @pytest.mark.parametrize("constraints", [False, True, ALWAYS_OPEN], ids=["plain", "mixed", "always open"])
@@ -43,35 +48,41 @@ def test_his_on_several_blocks_of_positions_gives_the_sequence_of_the_plain_read
 
 
 def large_situation(seed, jobs):
-    """Too large for the reference's HIS: in mid-production, with some constraints but no closed time."""
-    random = Random(seed)
-    maker = Maker(random, random.randint(2, 4), random.sample(ALWAYS_OPEN, random.randint(0, 5)))
-    maker.longest = random.choice([3, 12, 40])
+    """Too large for the reference's HIS: in mid-production, with constraints that the lanes handle."""
+    random, closes = Random(seed), seed % 2
+    chosen = random.sample(IDENTICAL if closes else ALWAYS_OPEN, random.randint(0, 5))
+    maker = Maker(random, random.randint(2, 4), chosen + ["shifts"] * (seed % 4 == 1))
+    maker.longest = random.choice([3, 9] if closes else [3, 12, 40])
     scenario = maker.scenario(jobs, 4, all_events=True, blocking=True)
+    if closes:
+        starts = [maker.time(0, 150) for _ in range(12)]
+        closed = (Closure(at, at + maker.time(), stage=random.choice([None, "S1", "S2"])) for at in starts)
+        scenario = replace(scenario, shop=replace(scenario.shop, closed=tuple(closed)))
     events = tuple(event for event in scenario.events if event.type != "strategy")
     return reference.simulate(replace(scenario, events=events), "fifo").situations[-1]
 
 
-def on_the_general_kernel(situation):
-    """A closure in the past changes nothing but the kernel."""
-    return replace(situation, shop=replace(situation.shop, closed=(Closure(-2, -1),)))
+def without_lanes(situation):
+    with patch.object(his, "lane_trials", return_value=None):
+        return his.his_sequence(situation)
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_lanes_shortcuts_change_no_sequence_of_the_general_kernel(seed):
+def test_the_lanes_give_the_sequence_of_the_dispatch_kernel(seed):
     situation = large_situation(seed, 50)
-    assert his.his_sequence(situation) == his.his_sequence(on_the_general_kernel(situation))
+    assert his.lane_trials(problem_of(work_of(situation)))
+    assert his.his_sequence(situation) == without_lanes(situation)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_slices_and_threads_change_no_sequence(seed, monkeypatch):
     situation = large_situation(seed, 55)
-    monkeypatch.setattr(his, "_THREAD_SECONDS", 1e9)
+    monkeypatch.setattr(judge, "_THREAD_SECONDS", 1e9)
     whole = his.his_sequence(situation)
-    monkeypatch.setattr(his, "_THREAD_SECONDS", 1e-9)
-    monkeypatch.setattr(his, "_CALL_SECONDS", 1e-9 if seed % 2 else 1)
-    monkeypatch.setattr(his, "_cores", lambda: 2 + seed % 3)
-    assert his.his_sequence(situation) == his.his_sequence(on_the_general_kernel(situation)) == whole
+    monkeypatch.setattr(judge, "_THREAD_SECONDS", 1e-9)
+    monkeypatch.setattr(judge, "_SLICE_SECONDS", 1e-9 if seed % 2 else 1)
+    monkeypatch.setattr(judge, "_cores", lambda: 2 + seed % 3)
+    assert his.his_sequence(situation) == without_lanes(situation) == whole
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow-time"])
@@ -132,6 +143,6 @@ def test_a_plan_counts_the_operations_that_it_moves_but_not_new_ones():
 @pytest.mark.parametrize("strategy", reference.STRATEGIES)
 def test_an_empty_shop_gets_an_empty_plan(strategy):
     situation = replace(plain_situation([], [1, 2]), now=9, finished=7)
-    for each in (situation, on_the_general_kernel(situation)):
+    for each in (situation, replace(situation, shop=replace(situation.shop, closed=(Closure(1, 20),)))):
         plan = make_plan(each, strategy, Options())
         assert (plan.operations, plan.makespan) == ((), 7)
