@@ -25,7 +25,9 @@ def assert_as_the_reference(situation, priorities, seed):
     assert in_order == reference.forecast(situation, priorities), f"seed {seed}"
 
 
-@pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.soak) for first in range(300, 6000, 300))])
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(first, marks=pytest.mark.soak) for first in range(300, 6000, 300))]
+)
 def test_the_forecast_of_any_priorities_is_that_of_the_reference(first):
     for seed in range(first, first + 300):
         random, situation = Random(seed), random_plant_situation(seed, blocking=seed % 3 == 0, max_jobs=7)
@@ -34,7 +36,9 @@ def test_the_forecast_of_any_priorities_is_that_of_the_reference(first):
         assert_as_the_reference(situation, random_priorities(random, situation), seed)
 
 
-@pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.soak) for first in range(100, 1500, 100))])
+@pytest.mark.parametrize(
+    "first", [0, *(pytest.param(first, marks=pytest.mark.soak) for first in range(100, 1500, 100))]
+)
 def test_every_strategy_gives_the_priorities_of_the_reference(first):
     for seed in range(first, first + 100):
         without = ["max_wait", "pins" if seed % 2 else "buffer"]

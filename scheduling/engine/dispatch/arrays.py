@@ -123,7 +123,7 @@ class Boarding(NamedTuple):
 
 
 class Plant(NamedTuple):
-    """The rules under which a stage cannot be timed on its own, or a job cannot take just any machine, with their state.
+    """The rules that tie stages together, or keep a job from taking just any machine, and their state.
 
     A job waits for the stage `waits_for[job]` from `ready[job]` on. `latest[0]` is the last time at which anything is
     known to be due, and `undirected[0]` says that the plan's directions were dropped. `batch` and `needs` have room for

@@ -222,7 +222,7 @@ class Dispatcher:
 
     @cached_property
     def _leap(self) -> int:
-        """A trial is given up soonest if each stage runs to its end. But jobs that skip a stage then queue far ahead."""
+        """A trial is given up soonest if each stage runs to its end. But jobs that skip one then queue far ahead."""
         has_work = self.problem.work.times > 0
         skipped = np.count_nonzero(has_work[:-1] & ~has_work[1:])
         return NEVER if skipped <= _FEW_SKIPS * len(has_work) else _PACES_A_LEAP * self._pace

@@ -58,7 +58,7 @@ def _play_instant(shop: Dispatch, plant: Plant, now: Time) -> Time:
 
 @outlined
 def _break_deadlock(shop: Dispatch, plant: Plant) -> Time:
-    """Nothing is due any more: drop the plan's directions, or else one pin. Gives the instant to play again, or NEVER."""
+    """Nothing is due: drop the plan's directions, or else one pin. Gives the instant to play again, or NEVER."""
     first_machine, named = shop.routes.first_machine, plant.directions.named
     for machine in range(len(shop.machines.closes)):
         shop.machines.closes[machine] = 0

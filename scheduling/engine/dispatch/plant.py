@@ -64,7 +64,7 @@ def _next_on_list(plant: Plant, machine: int) -> int:
 
 @outlined
 def _may_take(plant: Plant, stage: int, job: int, machine: int) -> bool:
-    """Pins come first, and then the plan. An expedited job that has no machine of its own may cut into a plan's list."""
+    """Pins come first, and then the plan. An expedited job with no machine of its own may cut into a plan's list."""
     awaited = _next_on_list(plant, machine)
     if awaited == job:
         return True

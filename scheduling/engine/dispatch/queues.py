@@ -1,4 +1,4 @@
-"""The jobs that wait for each stage: in time order while they are on their way, and as a bit set of ranks once there."""
+"""The jobs that wait for each stage: in time order while on their way, and as a bit set of ranks once there."""
 
 from ....shop.ticks import NEVER, Time
 from ...compiled import inlined

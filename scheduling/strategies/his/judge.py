@@ -27,9 +27,9 @@ _MOST_ENDS = 2**21
 class Trials(Protocol):
     """A kernel with its arrays. It tries `block` positions at once; each thread gives it a space of its own.
 
-    `run` tries the last job of `order` at the blocks that begin at `range(*positions)`. A trial's number is its position
-    less the first. It fills `makespans[trial]` and, if `ends` has rows, `ends[trial, row of the order]`. If it has
-    none, a makespan may be too low where it is no lower than that of an earlier position. Trials that end after
+    `run` tries the last job of `order` at the blocks that begin at `range(*positions)`. A trial's number is its
+    position less the first. It fills `makespans[trial]` and, if `ends` has rows, `ends[trial, row of the order]`. If it
+    has none, a makespan may be too low where it is no lower than that of an earlier position. Trials that end after
     `exact_until` need a problem with a later horizon.
     """
 

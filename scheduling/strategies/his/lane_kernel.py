@@ -18,7 +18,6 @@ from ...lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, loo
 from ...work import Ints
 from .lane_arrays import CAME_FROM, CHOOSY, FAMILY, FREE, LOAD, WINDOW, Course, Hours, Space, Tables
 
-
 _FAR = 12
 
 

@@ -138,7 +138,9 @@ def _windows(problem: Problem) -> tuple[list[list[Span]], Time]:
 def _scale(problem: Problem, instants: Ints) -> Scale | None:
     work, origin = problem.work, int(instants.min())
     spans = [work.sure_times] if work.interchangeable else [problem.routes.times, problem.changeovers.dense]
-    step = int(np.gcd.reduce([np.gcd.reduce(each.ravel()) for each in (instants - origin, work.transfers, *spans)])) or 1
+    step = (
+        int(np.gcd.reduce([np.gcd.reduce(each.ravel()) for each in (instants - origin, work.transfers, *spans)])) or 1
+    )
     shift = (2 * len(work.left)).bit_length()
     bits = ((int(instants.max()) - origin + _longest_run(problem)) // step + 1).bit_length() + shift
     if bits > 62:

@@ -81,7 +81,7 @@ def test_slices_and_threads_change_no_sequence(seed, monkeypatch):
     whole = his.his_sequence(situation)
     monkeypatch.setattr(judge, "_THREAD_SECONDS", 1e-9)
     monkeypatch.setattr(judge, "_SLICE_SECONDS", 1e-9 if seed % 2 else 1)
-    monkeypatch.setattr(judge, "_cores", lambda: 2 + seed % 3)
+    monkeypatch.setattr(judge, "cores", lambda: 2 + seed % 3)
     assert his.his_sequence(situation) == without_lanes(situation) == whole
 
 
