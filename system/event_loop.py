@@ -2,8 +2,9 @@
 
 import asyncio
 import sys
-from collections.abc import Coroutine
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -46,3 +47,18 @@ def _in_a_thread(runner: asyncio.Runner, work: Coroutine[Any, Any, T]) -> T:
         except KeyboardInterrupt:
             loop.call_soon_threadsafe(task.cancel)
             raise
+
+
+async def in_daemon_thread(work: Callable[[], T]) -> T:
+    """As `asyncio.to_thread`, but the process may end while the work goes on: a plan or a compiler can take long."""
+    outcome: Future[T] = Future()
+    outcome.set_running_or_notify_cancel()  # so that a caller who leaves does not cancel it under the thread
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return await asyncio.wrap_future(outcome)

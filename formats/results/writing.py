@@ -14,7 +14,11 @@ from .result_json import result_to_json
 
 def write_result(result: Result, path: Path) -> None:
     require_writable(path)
-    write_file(path, _WRITERS[path.suffix.lower()](result))
+    write_file(path, result_bytes(result, path.suffix))
+
+
+def result_bytes(result: Result, extension: str) -> bytes:
+    return _WRITERS[extension.lower()](result)
 
 
 def require_writable(path: Path) -> None:
