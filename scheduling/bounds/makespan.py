@@ -9,7 +9,7 @@ import numpy as np
 from ...shop.situation import Situation
 from ...shop.ticks import NEVER, Time
 from ..work import Ints, Work, tails_of, work_of
-from .relaxation import OpenClock, can_bound, machine_shares
+from .relaxation import ROUNDING, OpenClock, can_bound, machine_shares, priced_load
 
 _MOST_MACHINE_GROUPS = 16
 
@@ -98,6 +98,9 @@ def _shop_bound(work: Work, left: Ints, free: Ints, transfers: Ints) -> Time:
         for places, confined in _machine_groups(work, stage, jobs):
             group = machines[places]
             parts.append(replace(load.only(confined), free=np.sort(group[group < NEVER])))
+        if stage in work.uneven:
+            prices, costs = priced_load(work, stage, jobs)
+            bound = max(bound, int(heads.min() + load.tails.min()) + int(costs.sum() / prices.sum() * (1 - ROUNDING)))
         whole = load.bound(_least_changeovers(work, stage, jobs))
         bound = max(bound, int(ends[jobs].max()), whole, load.pair_bound(), *(part.bound() for part in parts))
     counts = work.situation.shop.resource_counts

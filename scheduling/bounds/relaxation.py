@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from heapq import merge
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...shop.features import Feature
 from ...shop.hours import OpenHours, Span
@@ -28,7 +30,13 @@ _COUNTED = (
 )
 HANDLED = _ONLY_DELAY | _COUNTED
 
+Floats: TypeAlias = NDArray[np.float64]
+
+ROUNDING = 1e-9
+"""What is reckoned in floats is made this much weaker, to stay on the safe side."""
 _MOST_WINDOWS = 100_000
+_MOST_PRICINGS = 24
+_MOST_PRICED_CELLS = 2_000_000
 
 
 def can_bound(work: Work) -> bool:
@@ -45,6 +53,37 @@ def machine_shares(work: Work, stage: int, jobs: Ints) -> Ints:
         return times
     sizes = (work.situation.jobs[job].job.size for job in jobs.tolist())
     return np.array([time * size // capacity for time, size in zip(times.tolist(), sizes, strict=True)], np.int64)
+
+
+class PricedLoad(NamedTuple):
+    """A stage's work in a currency that allows for unequal machines.
+
+    A tick on each machine has a price, which is 0 if the machine is down for good. `costs` are the least that each job
+    can cost. Any prices are sound: the jobs that are done cannot cost more than the machines' time was worth.
+    """
+
+    prices: Floats
+    costs: Floats
+
+
+def priced_load(work: Work, stage: int, jobs: Ints) -> PricedLoad:
+    """Raises the price of machines that too many jobs would choose, to find the prices that prove the most."""
+    machines, shares = work.machines_of(stage), machine_shares(work, stage, jobs)
+    is_up = work.free[machines] < NEVER
+    best = PricedLoad(is_up.astype(float), shares.astype(float))
+    if stage not in work.uneven:
+        return best
+    column, by_machine = work.machine_times
+    times = by_machine[np.ix_(jobs, column[machines])] * (shares / work.sure_times[stage, jobs])[:, None]
+    is_able, prices = (by_machine[np.ix_(jobs, column[machines])] > 0) & is_up, best.prices
+    for step in range(min(_MOST_PRICINGS, _MOST_PRICED_CELLS // times.size)):
+        costs = np.where(is_able, times * prices, np.inf)
+        chosen = costs.argmin(axis=1)
+        priced = PricedLoad(prices, costs[np.arange(len(jobs)), chosen])
+        best = max(best, priced, key=lambda each: float(each.costs.sum() / each.prices.sum()))
+        demand = np.bincount(chosen, times[np.arange(len(jobs)), chosen], len(prices)) + 1
+        prices = prices * np.clip(demand / demand[is_up].mean(), 0.25, 4) ** (1 / (2 + step / 2))
+    return best
 
 
 class OpenClock:

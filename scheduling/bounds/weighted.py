@@ -10,20 +10,17 @@ if they are those with the least weight for their work.
 from math import gcd
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...shop.situation import Situation
 from ...shop.ticks import NEVER, UNIT, Time
 from ..work import Ints, Work, tails_of, work_of
-from .relaxation import OpenClock, can_bound, machine_shares
+from .relaxation import ROUNDING, Floats, OpenClock, PricedLoad, can_bound, priced_load
 
 _MOST_STAGES = 5
 """Only the busiest stages are looked at."""
 _MOST_CELLS = 1_000_000
 """Jobs times moments, at one stage."""
 _MOST_MOMENTS = 1_000
-_ROUNDING = 1e-9
-"""Queues are reckoned in floats, and made this much smaller to stay on the safe side."""
 
 
 def objective_bound(situation: Situation) -> Time | None:
@@ -70,22 +67,22 @@ class _EmptyShop:
             self._clocks[hours] = OpenClock(hours, situation.now, self._latest, int(self.work.sure_times.sum()))
         return self._clocks[hours]
 
-    def capacity(self, stage: int, jobs: Ints, moments: Ints) -> NDArray[np.float64]:
-        """The most work that the stage can do on those of the jobs that are finished at each moment."""
+    def capacity(self, stage: int, jobs: Ints, prices: Floats, moments: Ints) -> Floats:
+        """The worth of the machine time that can have gone into those jobs that are finished at each moment."""
         head, tail = self.heads[stage, jobs].min(), self.tails[stage, jobs].min()
         names, free = self.work.situation.shop.stages[stage].machines, self.work.free[self.work.machines_of(stage)]
         total = np.zeros(len(moments))
-        for name, since in zip(names, np.maximum(free, head)[:, None], strict=True):
+        for name, price, since in zip(names, prices, np.maximum(free, head)[:, None], strict=True):
             clock = self.clock((name,))
-            total += np.maximum(clock.reading(moments - tail) - clock.reading(since), 0)
+            total += price * np.maximum(clock.reading(moments - tail) - clock.reading(since), 0)
         return total
 
-    def drained(self, stage: int, jobs: Ints) -> Time:
+    def drained(self, stage: int, jobs: Ints, load: PricedLoad) -> Time:
         """About when the stage has worked off all of the jobs."""
         work, clock = self.work, self.clock(self.work.situation.shop.stages[stage].machines)
         free = work.free[work.machines_of(stage)]
         begins = np.array([max(self.heads[stage, jobs].min(), free[free < NEVER].max())])
-        share = machine_shares(work, stage, jobs).sum() // (free < NEVER).sum()
+        share = int(load.costs.sum() / load.prices.sum())
         return int(clock.instant(clock.reading(begins) + share)[0] + self.tails[stage, jobs].min())
 
 
@@ -93,7 +90,8 @@ def _queueing(shop: _EmptyShop, targets: Ints, weights: Ints) -> int:
     """The area that queues add, as ticks times millionths of weight."""
     work, counted = shop.work, (weights > 0) & (targets < NEVER)
     jobs_at = {stage: np.flatnonzero(counted & (times > 0)) for stage, times in enumerate(work.sure_times)}
-    drained = {stage: shop.drained(stage, jobs) for stage, jobs in jobs_at.items() if len(jobs)}
+    loads = {stage: priced_load(work, stage, jobs) for stage, jobs in jobs_at.items() if len(jobs)}
+    drained = {stage: shop.drained(stage, jobs_at[stage], load) for stage, load in loads.items()}
     could_be_late = np.maximum(targets, shop.ends)
     if not drained or (first := int(could_be_late[counted].min())) >= (last := max(drained.values())):
         return 0
@@ -101,14 +99,12 @@ def _queueing(shop: _EmptyShop, targets: Ints, weights: Ints) -> int:
     moments = np.unique(np.array([first + (last - first) * step // steps for step in range(steps + 1)], np.int64))
     unit, unfinished = gcd(*weights[counted].tolist()), np.zeros(len(moments) - 1)
     for stage in sorted(drained, key=drained.__getitem__)[-_MOST_STAGES:]:
-        jobs = jobs_at[stage]
-        shares, own = machine_shares(work, stage, jobs).astype(float), weights[jobs] / unit
-        order = np.argsort(shares / own)
+        jobs, (prices, costs) = jobs_at[stage], loads[stage]
+        order = np.argsort(costs / weights[jobs])
+        capacity = shop.capacity(stage, jobs, prices, moments[1:]) * (1 + ROUNDING)
         # Each row is the time between two moments: jobs that are late from its start, and capacity up to its end.
         is_late = could_be_late[jobs[order]] <= moments[:-1, None]
-        beyond = np.cumsum(is_late * shares[order], axis=1) - shop.capacity(stage, jobs, moments[1:])[:, None] * (
-            1 + _ROUNDING
-        )
-        undone = np.clip(beyond / np.maximum(shares[order], 1), 0, 1) * is_late
-        unfinished = np.maximum(unfinished, np.ceil((undone * own[order]).sum(axis=1) * (1 - _ROUNDING)))
+        beyond = np.cumsum(is_late * costs[order], axis=1) - capacity[:, None]
+        undone = np.clip(beyond / np.maximum(costs[order], 1), 0, 1) * is_late
+        unfinished = np.maximum(unfinished, np.ceil(undone @ (weights[jobs[order]] / unit) * (1 - ROUNDING)))
     return unit * sum(int(weight) * span for weight, span in zip(unfinished, np.diff(moments).tolist(), strict=True))

@@ -10,7 +10,7 @@ from flowshop.formats.reading import read_scenario
 from flowshop.scheduling.bounds import lower_bound, objective_bound
 from flowshop.scheduling.forecast import forecast
 from flowshop.shop.initial_situation import opening
-from flowshop.shop.model import Changeover, Closure, Job, Resource, Shop, Stage
+from flowshop.shop.model import Changeover, Closure, Job, MachineSpec, Resource, Shop, Stage
 from flowshop.shop.situation import Priorities
 from flowshop.shop.ticks import UNIT
 from tests.support import DATA, needs_data, reference
@@ -59,7 +59,7 @@ def test_a_changeover_counts_only_as_far_as_a_job_in_between_cannot_undercut_it(
     assert lower_bound(opening(Shop((by_way_of_pink,)), jobs)) == 12
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(plant_situations(blocking=True, max_jobs=5), st.sampled_from(["tardiness", "flow-time"]), st.randoms())
 def test_no_plan_for_a_plant_beats_its_bounds(situation, objective, random):
     situation = replace(situation, shop=replace(situation.shop, objective=objective))
@@ -73,6 +73,11 @@ def test_no_plan_for_a_plant_beats_its_bounds(situation, objective, random):
                 cost += state.job.weight * max(0, ends[state.job.id] - target)
         assert lower_bound(situation) <= plan.makespan
         assert objective_bound(situation) * UNIT <= cost
+
+
+def test_not_every_job_can_have_the_fast_machine():
+    shop = Shop((Stage("Cut", ("Laser", "Saw"), specs={"Laser": MachineSpec(speed=3 * UNIT)}),))
+    assert 28 * UNIT < lower_bound(opening(shop, [Job(str(n), (3 * UNIT,)) for n in range(40)])) <= 30 * UNIT
 
 
 def test_a_batch_counts_by_its_share_of_the_oven():

@@ -2,9 +2,14 @@ from datetime import date, datetime
 from itertools import islice
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from flowshop.shop.hours import Calendar, OpenHours, merged
+from flowshop.shop.calendar import Calendar
+from flowshop.shop.hours import OpenHours, Repeat, merged
 from flowshop.shop.ticks import NEVER, UNIT
+from tests.support.plants import plants
+from tests.support.reference_hours import with_pauses
 
 FRIDAY_NOON = datetime(2027, 1, 8, 12)
 
@@ -69,3 +74,29 @@ def test_instants_are_shown_as_dates_where_there_are_any():
     assert Calendar(FRIDAY_NOON, "minute").show(500_000) == "2027-01-08 12:00:30"
     assert Calendar(FRIDAY_NOON, "day").show(10**7 * UNIT) == "10000000"
     assert Calendar().show(13_500_000) == "13.5"
+
+
+@settings(max_examples=60)
+@given(
+    plants(using=["shifts", "own shifts", "overtime", "every", "zone", "resources"], events=(), max_jobs=0),
+    st.randoms(),
+)
+def test_open_hours_agree_with_the_plain_reading(scenario, random):
+    shop = scenario.shop
+    machine, needs = random.choice(list(shop.stage_of)), tuple(resource.name for resource in shop.resources)
+    at, work = random.choice([0, 30, 5000]) * UNIT, random.randint(1, 40) * UNIT
+    end, pauses = shop.working_hours(machine, needs).work_from(at, work)
+    assert (end, tuple(pauses)) == with_pauses(shop, machine, at, work, needs)
+
+
+def test_hours_that_never_open_or_never_close_again_come_to_an_end():
+    calendar = Calendar(FRIDAY_NOON, "hour", ((0, 600),))
+    always = [Repeat(0, 12 * UNIT, 24 * UNIT), Repeat(12 * UNIT, 24 * UNIT, 24 * UNIT)]
+    assert list(OpenHours(calendar, always).windows(0)) == []
+    assert list(OpenHours(calendar, (), overtime=always).windows(0)) == [(0, NEVER)]
+
+
+def test_a_very_long_closure_or_a_very_late_repeat_is_stepped_over():
+    far = 10**11 * UNIT
+    assert far <= hours(closures=[(0, 10**11)]).earliest_start(0, UNIT, False) < far + 168 * UNIT
+    assert next(OpenHours(Calendar(), [Repeat(far, far + 1, 2)]).windows(0)) == (0, far)

@@ -44,6 +44,41 @@ EVERYTHING = {
         {"at": 10, "type": "strategy", "name": "edd"},
     ],
 }
+EARLY = [{"days": "mon-sat", "from": "05:00", "to": "13:00"}]
+WHOLE_PLANT = {
+    **WEEKDAYS,
+    "zone": "Europe/Berlin",
+    "resources": [{"name": "Setter", "count": 2, "shifts": EARLY}, {"name": "Kit A"}],
+    "stages": [
+        {
+            "name": "Cut",
+            "machines": [
+                "Saw",
+                {"name": "Laser", "speed": Decimal("1.5"), "family": "red", "shifts": [], "changeover": 0},
+            ],
+            "changeover": {"default": 20, "ahead": True, "needs": ["Setter"]},
+            "shifts": EARLY,
+        },
+        {"name": "Bake", "machines": 1, "buffer": 0, "max_wait": "1h", "batch": 4, "needs": ["Setter"]},
+    ],
+    "closed": [{"from": "2027-01-04T10:00", "to": "2027-01-04T10:15", "every": "1d"}],
+    "overtime": [{"machine": "Bake-1", "from": "2027-01-09T06:00", "to": "2027-01-09T12:00"}],
+    "pins": {"Saw": ["J2"]},
+    "jobs": [
+        {"id": "J1", "times": [12, 30], "size": 2, "needs": {"Cut": ["Kit A"]}, "info": {"Product": "Lid", "Qty": 40}},
+        {"id": "J2", "times": [9, 30], "family": "white", "due": "2027-03-22"},
+    ],
+    "events": [
+        {"at": 1, "type": "remaining", "machine": "Saw", "duration": "0.5h"},
+        {"at": 2, "type": "add-machine", "stage": "Cut", "machine": {"name": "Jet", "speed": 2}},
+        {"at": 3, "type": "close", "machine": "Jet", "from": "2027-01-05", "to": "2027-01-05", "every": "1w"},
+        {"at": 4, "type": "overtime", "stage": "Bake", "from": 480, "to": 600},
+        {"at": 5, "type": "sync", "jobs": [{"id": "J3", "times": [{"Jet": 4}, 0]}], "cancel_missing": False},
+        {"at": 5, "type": "pin", "machine": "Jet", "jobs": ["J3"], "id": "e-6", "sender": "planner"},
+        {"at": 7, "type": "rework", "job": "J1", "stage": "Cut"},
+        {"at": 8, "type": "scrap", "job": "J2"},
+    ],
+}
 
 
 def scenario_with(*jobs, stages=TWO_STAGES, **keys):

@@ -3,37 +3,11 @@
 import pytest
 from msgspec.structs import replace
 
-from flowshop.shop.checker.stated_schedule import Entry, Schedule, schedule_of
+from flowshop.shop.checker.stated_schedule import Schedule, schedule_of
 from flowshop.shop.checker.verify import check
 from flowshop.shop.ticks import UNIT
-from tests.support.documents import scenario_with, worked_example
-
-
-def shop(*jobs, a=None, b=None, **keys):
-    """Stages A and B, of two machines each."""
-    stages = [{"name": "A", "machines": 2, **(a or {})}, {"name": "B", "machines": 2, **(b or {})}]
-    return scenario_with(*jobs, stages=stages, **keys)
-
-
-def job(name, *times, **fields):
-    return {"id": name, "times": times, **fields}
-
-
-def event(at, kind, **fields):
-    return {"at": at, "type": kind, **fields}
-
-
-def breakdown(at, duration=None):
-    return event(at, "breakdown", machine="A-1", duration=duration)
-
-
-def schedule(text):
-    """Entries such as "J A-1 0 5", with commas between. An interrupted one ends in "lost"."""
-    entries = {False: [], True: []}
-    for name, machine, start, end, *lost in map(str.split, filter(None, text.split(","))):
-        entries[bool(lost)].append(Entry(name, machine, int(start) * UNIT, int(end) * UNIT))
-    return Schedule(tuple(entries[False]), tuple(entries[True]))
-
+from tests.support.checker_cases import breakdown, event, job, schedule, shop
+from tests.support.documents import worked_example
 
 RED, WHITE = job("R", 2, 0, family="red"), job("W", 2, 0, family="white")
 COLOURS = {"changeover": {"default": 3, "pairs": [["white", "red", 1]]}}

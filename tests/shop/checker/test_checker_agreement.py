@@ -15,6 +15,7 @@ from flowshop.shop.checker.verify import check
 from flowshop.shop.dispatch import overdue_waits
 from flowshop.simulation.play import play
 from tests.support import CASES
+from tests.support.plants import plants, random_priorities
 from tests.support.reference import simulate
 from tests.support.shops import scenarios
 
@@ -60,6 +61,18 @@ def test_an_end_that_is_off_by_one_tick_is_found(scenario, strategy, random, err
     index = random.randrange(len(entries))
     entries[index] = replace(entries[index], end=entries[index].end + error)
     assert check(scenario, Schedule(tuple(entries), schedule.interrupted))
+
+
+@settings(max_examples=120)
+@given(plants(max_events=6), st.randoms(use_true_random=False))
+def test_a_plant_run_by_the_rules_under_any_plan_passes_and_an_end_off_by_a_tick_does_not(scenario, random):
+    schedule, blocked = played(scenario, lambda situation: random_priorities(random, situation))
+    assume(schedule.operations and not blocked)
+    assert check(scenario, schedule) == []
+    entries = list(schedule.operations)
+    index = random.randrange(len(entries))
+    entries[index] = replace(entries[index], end=entries[index].end + random.choice([-1, 1]))
+    assert check(scenario, replace(schedule, operations=tuple(entries)))
 
 
 def test_the_checker_loads_none_of_the_schedulers_rules():

@@ -1,0 +1,56 @@
+"""The result of a shop on the real clock is judged by what its floor reported, and not by the planned times."""
+
+import pytest
+
+from flowshop.formats.results.reading import schedule_from_json
+from flowshop.shop.checker.verify import check
+from tests.support.checker_cases import event, job, shop
+
+SCENARIO = shop(job("J", 5, 3, release=2), job("K", 5, 0), closed=[{"from": 8, "to": 20}])
+REPORTS = [
+    event(1, "start", machine="A-1", job="J", id="1"),
+    event(2, "done", machine="A-1", job="J", id="2"),
+    event(3, "undo", event="2", id="3"),
+    event(9, "done", machine="A-1", job="J", when=7, id="4"),
+    event(10, "done", machine="A-2", job="K", id="5"),
+    event(30, "done", machine="B-1", job="J", id="6"),
+]
+RIGHT = [("J", "A-1", 1, 7), ("K", "A-2", 0, 10), ("J", "B-1", 20, 30)]
+
+
+def faults(operations, reports=REPORTS, **more):
+    listed = [dict(zip(("job", "machine", "start", "end"), each, strict=True)) for each in operations]
+    status = {"operations": listed, "real": True, "reports": reports, "events": [], "idle": True, **more}
+    return "\n".join(check(SCENARIO, schedule_from_json(status, SCENARIO.shop, "status.json")))
+
+
+def test_what_the_floor_reported_passes_whatever_was_planned():
+    assert faults(RIGHT) == ""
+
+
+@pytest.mark.parametrize(
+    ("first", "fault"),
+    [
+        (("J", "A-1", 1, 2), "the floor did not report it done at 2"),
+        (("J", "A-1", 1, 9), "A-1 reported J done at 7, but no such operation ends then"),
+        (("J", "A-1", 2, 7), "the floor reported its start at 1"),
+        (("J", "A-2", 1, 7), "overlaps K on A-2"),
+    ],
+)
+def test_an_operation_that_differs_from_the_reports_is_rejected(first, fault):
+    assert fault in faults([first, *RIGHT[1:]])
+
+
+def test_a_start_that_nobody_reported_must_keep_the_rules():
+    assert "before the job's release" in faults(RIGHT, REPORTS[1:])
+
+
+def test_work_under_way_is_missed_only_once_the_shop_is_idle():
+    assert faults(RIGHT[:2], REPORTS[:-1], idle=False) == ""
+    assert "stage B is missing" in faults(RIGHT[:2], REPORTS[:-1])
+
+
+def test_the_events_that_a_live_shop_lists_count_as_the_scenario_s():
+    operations, reports = [*RIGHT, ("N", "A-1", 21, 22)], [*REPORTS, event(22, "done", machine="A-1", job="N")]
+    assert "no such job" in faults(operations, reports)
+    assert faults(operations, reports, events=[event(21, "order", jobs=[job("N", 1, 0)])]) == ""
