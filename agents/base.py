@@ -47,7 +47,7 @@ class RoleAgent(ConnectedAgent):
         self.supervisor = supervisor
         self._timers: dict[str, asyncio.TimerHandle] = {}
         self._threads: Threads | None = None
-        self._is_silent = False
+        supervisor.reactors[role] = self.react
 
     def handle(self, message: Message) -> None:
         sender = sender_of(message)
@@ -58,7 +58,7 @@ class RoleAgent(ConnectedAgent):
 
     def react(self, handler: Callable[..., None], *arguments: Any) -> None:
         """Run one of the role's handlers, and carry out its effects."""
-        if self._is_silent or self.supervisor.failure:
+        if self.role not in self.supervisor.reactors or self.supervisor.failure:
             return
         try:
             for effect in self.role.react(time.time(), handler, *arguments):
@@ -88,21 +88,23 @@ class RoleAgent(ConnectedAgent):
             case _:
                 raise TypeError(f"{type(self).__name__} cannot carry out {type(effect).__name__}")
 
-    def in_background(self, work: Coroutine[Any, Any, None]) -> None:
+    def in_background(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         """Run `work` until it ends or the agent stops. If it raises, the agent has crashed."""
 
         def on_done(task: asyncio.Task[None]) -> None:
             if not task.cancelled() and (error := task.exception()):
                 self.crashed(error)
 
-        self.submit(work).add_done_callback(on_done)
+        task = self.submit(work)
+        task.add_done_callback(on_done)
+        return task
 
     def crashed(self, error: BaseException) -> None:
         self.supervisor.fail(crash_of(self.role, error))
 
     def fall_silent(self) -> None:
         """From now on the role hears nothing, and so says nothing."""
-        self._is_silent = True
+        self.supervisor.reactors.pop(self.role, None)
         for timer in self._timers.values():
             timer.cancel()
 

@@ -2,7 +2,7 @@
 
 import asyncio
 import random
-from collections.abc import Callable, Coroutine
+from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -92,12 +92,6 @@ class AgentGroup(Supervisor):
             logout = asyncio.create_task(self._log_out(member))
             self._logouts.add(logout)
             logout.add_done_callback(self._logouts.discard)
-
-    def call(self, role: Role, handler: Callable[..., None], *arguments: Any) -> None:
-        """Run a handler of a role that is still here, and carry out its effects."""
-        member = self._members.get(role.address)
-        if member and member.agent.role is role:
-            member.agent.react(handler, *arguments)
 
     async def _log_in(self, agent: RoleAgent) -> None:
         while self.patient:

@@ -25,7 +25,13 @@ class Supervisor:
         self.sent = 0
         self.reacted: Callable[[Role], None] | None = None
         self.failure: RunError | None = None
+        self.reactors: dict[Role, Callable[..., None]] = {}  # the `react` of each agent that has not been stopped
         self._guards: set[asyncio.Future[None]] = set()
+
+    def call(self, role: Role, handler: Callable[..., None], *arguments: Any) -> None:
+        """Run a handler of a role whose agent is still here, and carry out its effects."""
+        if react := self.reactors.get(role):
+            react(handler, *arguments)
 
     def fail(self, error: RunError) -> None:
         if self.failure is None:

@@ -19,8 +19,8 @@ from typing import Any
 import uvloop
 
 from flowshop import api
+from flowshop.agents.operator_client import OperatorClient, connect_operator
 from flowshop.protocols.messages.operator import AskStatus
-from flowshop.runtime.operator_client import OperatorClient, connect_operator
 from tests.support.commands import Processes, write_json
 from tests.support.scenarios import order, shop
 from tests.support.servers import Prosody

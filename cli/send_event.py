@@ -4,13 +4,13 @@ import asyncio
 from hashlib import sha256
 from typing import Any
 
+from ..agents.operator_client import OperatorClient, connect_operator, new_id
 from ..agents.xmpp.endpoint import Endpoint
 from ..formats.exact_json import dumps
 from ..formats.files import read_file
 from ..formats.reading import read_order
 from ..formats.scenario.scenario_json import event_from_json, event_to_json, scenario_from_json
 from ..protocols.messages.operator import AskShop, AskStatus
-from ..runtime.operator_client import OperatorClient, connect_operator, new_id
 from ..shop.errors import Refused
 from ..shop.events import Order, playing_order
 from ..shop.model import Shop

@@ -1,8 +1,10 @@
-"""An operator that uses aioxmpp and nothing of flowshop. It follows docs/protocol.md, and needs Prosody.
+"""An operator that uses aioxmpp and nothing of flowshop. It follows docs/protocol.md.
 
-    python examples/aioxmpp_operator.py 127.0.0.1:5222 CREDENTIALS \\
+    python examples/aioxmpp_operator.py 127.0.0.1:5222 .flowshop/credentials \\
         '{"type": "breakdown", "machine": "Cut-1", "duration": 5}' \\
-        '{"type": "order", "jobs": [{"id": "R9", "times": [4, 9, 6]}]}'
+        '{"type": "order", "jobs": [{"id": "R9", "times": [4, 9, 6]}]}' --status
+
+A shop that `flowshop serve` runs prints its server's address as it starts, and keeps it in .flowshop/address.json.
 """
 
 import argparse
@@ -13,12 +15,14 @@ import logging
 import ssl
 import sys
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 import aiosasl
 import aioxmpp
 import aioxmpp.connector
 import aioxmpp.dispatcher
+import aioxmpp.forms
 import aioxmpp.node
 import aioxmpp.security_layer
 import OpenSSL.SSL
@@ -66,43 +70,62 @@ def make_client(server: str, credentials: Path) -> aioxmpp.Client:
     )
 
 
-async def submit(client: aioxmpp.Client, event: dict) -> bool:
-    """Send an event and print the answers. Under one id it is applied once, so it is safe to send again."""
+def spade_metadata(message: aioxmpp.Message) -> dict[str, str]:
+    forms = (form for form in message.xep0004_data if form.title == "spade:x:metadata")
+    return {field.var: field.values[0] for form in forms for field in form.fields}
+
+
+async def ask(client: aioxmpp.Client, content: dict) -> dict:
+    """The manager's answer. Under one id an event is applied once, so it is safe to send it again."""
     manager = aioxmpp.JID("manager", client.local_jid.domain, None)
     key = uuid.uuid4().hex
     answers = asyncio.Queue()
+    parts = []
 
     def on_message(message: aioxmpp.Message) -> None:
-        envelope = json.loads(message.body.any())
-        if envelope.get("in-reply-to") == key:
-            answers.put_nowait(envelope["content"])
+        if message.thread is None or message.thread.identifier != key:
+            return
+        # A long answer comes as several messages in a row, labelled 1/3, 2/3 and 3/3.
+        number, _, count = spade_metadata(message).get("part", "1/1").partition("/")
+        if number == "1":
+            parts.clear()
+        parts.append(message.body.any())
+        if len(parts) == int(count):
+            answers.put_nowait(json.loads("".join(parts))["content"])
 
     dispatcher = client.summon(aioxmpp.dispatcher.SimpleMessageDispatcher)
     with dispatcher.handler_context(aioxmpp.MessageType.CHAT, manager, on_message):
         for _ in range(15):
             request = aioxmpp.Message(aioxmpp.MessageType.CHAT, to=manager)
-            request.body[None] = json.dumps({"version": 1, "id": key, "content": {"type": "event", "event": event}})
+            request.thread = aioxmpp.stanza.Thread()
+            request.thread.identifier = key
+            request.body[None] = json.dumps({"version": 1, "id": key, "content": content})
             await client.send(request)
-            try:
-                answer = await asyncio.wait_for(answers.get(), 2)
-            except TimeoutError:
-                continue
-            print(answer["text"])
-            return answer["type"] in ("accept", "cost")
-    sys.exit("The manager has not answered. The event may or may not have been applied.")
+            with suppress(TimeoutError):
+                return await asyncio.wait_for(answers.get(), 2)
+    sys.exit("The manager has not answered. An event may or may not have been applied.")
+
+
+async def submit(client: aioxmpp.Client, event: dict) -> bool:
+    answer = await ask(client, {"type": "event", "event": event})
+    print(answer["text"])
+    return answer["type"] in ("accept", "cost")
 
 
 async def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("server", help="HOST:PORT")
     parser.add_argument("credentials", type=Path, help="a folder with certificate.pem and operator.secret")
-    parser.add_argument("events", type=json.loads, nargs="+", help="as in a scenario, without 'at'")
+    parser.add_argument("events", type=json.loads, nargs="*", help="as in a scenario, without 'at'")
+    parser.add_argument("--status", action="store_true", help="then print the shop's state, as JSON")
     arguments = parser.parse_args()
     client = make_client(arguments.server, arguments.credentials)
     logging.disable()  # aioxmpp would log each failure with a traceback
     try:
         async with client.connected():
             accepted = [await submit(client, event) for event in arguments.events]
+            if arguments.status:
+                print(json.dumps((await ask(client, {"type": "status"}))["value"]))
     except (OSError, OpenSSL.SSL.Error, aiosasl.SASLError) as error:
         sys.exit(f"Cannot work through {arguments.server}: {error}")
     return 0 if all(accepted) else 1

@@ -90,6 +90,11 @@ class StateFolder:
         except (OSError, ValueError):
             return Address()
 
+    def credentials_in_use(self) -> Path:
+        """The folder's own, or those that the shop was given for its server."""
+        self.require_shop()
+        return Path(self.address().credentials or self.credentials)
+
     def publish(self, address: Address) -> None:
         write_file(self._address, msgspec.json.encode(address))
         self._address.chmod(0o600)

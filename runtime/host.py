@@ -4,12 +4,12 @@ import asyncio
 from pathlib import Path
 from typing import NoReturn
 
+from ..agents.operator_client import new_id
 from ..agents.xmpp.endpoint import Endpoint
 from ..protocols.roles.host import HostRole
 from ..protocols.roles.startup import Observer
 from ..protocols.roles.strategy import StrategyRole
 from ..shop.errors import InputError
-from .operator_client import new_id
 
 
 async def host(kind: str, endpoint: Endpoint, health_file: Path | None, observer: Observer) -> NoReturn:

@@ -10,6 +10,7 @@ from typing import Literal
 
 from msgspec.structs import replace
 
+from ..agents.operator_client import connect_operator, new_id
 from ..agents.server.launcher import embedded_server
 from ..agents.xmpp.discovery import given_server, import_agents
 from ..agents.xmpp.endpoint import Endpoint
@@ -24,7 +25,6 @@ from ..protocols.state.entries import RunConfig
 from ..shop.errors import InputError, RunError
 from ..shop.situation import Options
 from .live_shop import LiveShop
-from .operator_client import connect_operator, new_id
 
 _FIRST_INSTANT_SECONDS = 5
 """How long opening waits for the first plan. An event that comes before that plan is part of the start."""

@@ -5,6 +5,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from ..agents.operator_client import connect_operator
 from ..agents.xmpp.discovery import running_shop
 from ..agents.xmpp.endpoint import Endpoint
 from ..journal.folder import StateFolder
@@ -12,7 +13,6 @@ from ..protocols.messages.operator import AskResult
 from ..protocols.state.entries import RunConfig
 from ..protocols.state.status import Status, present_to_json, status_from
 from ..system.event_loop import wait_for
-from .operator_client import connect_operator
 
 
 def status_of(state: Path, server: str | None, credentials: Path | None, timeout: float = 30) -> Status:

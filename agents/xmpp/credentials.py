@@ -1,6 +1,7 @@
 """The credentials folder: `certificate.pem`, a `<kind>.secret` for each kind of agent, and perhaps a `domain`.
 
 The server's folder has them all, and `key.pem`. A host of agents needs only the secrets of its own kinds.
+A user's agent for one machine needs no secret, but only its `<account>.password`.
 """
 
 import os
@@ -34,12 +35,29 @@ def load_endpoint(folder: Path, server: str, shop: str = "") -> Endpoint:
     """The endpoint for the server at HOST:PORT, with the credentials in a folder."""
     host, port = parse_server(server)
     found = {kind: secret for kind in KINDS if (secret := _read(folder / f"{kind}.secret"))}
-    if not found:
+    passwords = {file.stem: password for file in folder.glob("*.password") if (password := _read(file))}
+    if not found and not passwords:
         raise InputError(
             f"{folder} holds no credentials. Copy {CERTIFICATE} and the .secret files that this host needs "
             "from the server's credentials folder."
         )
-    return Endpoint(host, port, _domain(folder), _certificate(folder), found, shop)
+    return Endpoint(host, port, _domain(folder), _certificate(folder), found, shop, passwords)
+
+
+def hand_out(source: Path, account: str, folder: Path) -> None:
+    """Write to `folder` what it takes to log in as one account, and no secret."""
+    endpoint = load_endpoint(source, "127.0.0.1:5222")  # the address is not written
+    files = {f"{account}.password": endpoint.password(account), DOMAIN: endpoint.domain}
+    if endpoint.certificate:
+        files[CERTIFICATE] = endpoint.certificate
+    try:
+        if others := sorted({file.name for file in folder.glob("*")} - set(files)):
+            raise InputError(f"{folder} holds {others[0]} already. Name a new folder, so that it holds nothing else.")
+        make_private_folder(folder)
+        for name, text in files.items():
+            _write(folder / name, f"{text}\n".encode())
+    except OSError as error:
+        raise InputError(f"Cannot write credentials to {folder}: {error.strerror}.") from error
 
 
 def _read(path: Path) -> str | None:

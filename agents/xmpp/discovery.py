@@ -41,4 +41,4 @@ def running_shop(state: Path, server: str | None, credentials: Path | None) -> E
     address = folder.address()
     if not folder.is_served() or not address.server:
         raise RunError(f"The shop in {state} is not running. Resume it with: flowshop serve --state {state}")
-    return load_endpoint(credentials or Path(address.credentials or folder.credentials), address.server)
+    return load_endpoint(credentials or folder.credentials_in_use(), address.server)

@@ -2,7 +2,7 @@
 
 import hmac
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...shop.errors import InputError
 
@@ -33,6 +33,8 @@ class Endpoint:
     """By kind."""
     shop: str = ""
     """Keeps apart the shops that share a server."""
+    passwords: dict[str, str] = field(default_factory=dict, repr=False)
+    """By account, for those who may use one account and so are not given its kind's secret."""
 
     def __post_init__(self) -> None:
         if self.shop and not re.fullmatch(_WORD, self.shop):
@@ -57,11 +59,20 @@ class Endpoint:
             return None
         return parts["name"]
 
+    def only_for(self, name: str) -> "Endpoint":
+        """The same server, with the means to log in as this one agent."""
+        account = self.account(name)
+        return replace(self, secrets={}, passwords={account: self.password(account)})
+
     def password(self, account: str) -> str:
+        if account in self.passwords:
+            return self.passwords[account]
         parts = _ACCOUNT.fullmatch(account)
         if parts is None:
             raise InputError(f'"{account}" is not the account of an agent.')
         kind = parts["kind"]
+        if kind not in self.secrets and self.passwords:
+            raise InputError("These credentials are for another agent. `flowshop credentials` writes a machine's own.")
         if kind not in self.secrets:
             raise InputError(f"The credentials have no {kind}.secret. Copy it from the server's credentials folder.")
         return hmac.digest(self.secrets[kind].encode(), account.encode(), "sha256").hex()

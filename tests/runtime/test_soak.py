@@ -15,12 +15,12 @@ import psutil
 import pytest
 
 from flowshop import api
+from flowshop.agents.operator_client import connect_operator
 from flowshop.formats.loading import model_of
 from flowshop.protocols.messages.envelope import encode
 from flowshop.protocols.messages.planning import Planned, PlanRequest, Priority
 from flowshop.protocols.roles.startup import Observer
 from flowshop.protocols.state.entries import RunConfig
-from flowshop.runtime.operator_client import connect_operator
 from flowshop.runtime.serve import ServeConfig, open_shop
 from flowshop.system.event_loop import wait_for
 from tests.support.links import until

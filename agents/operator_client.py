@@ -2,16 +2,17 @@
 
 import asyncio
 import secrets
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 from msgspec import Raw
 
-from ..agents.xmpp.endpoint import Endpoint
 from ..formats.exact_json import dumps
+from ..formats.python_values import Number, exact, plain
 from ..protocols.messages.content import Content, NotUnderstood
 from ..protocols.messages.operator import (
     DEFAULT_SENDER,
@@ -19,6 +20,7 @@ from ..protocols.messages.operator import (
     MOST_WAITING,
     Accepted,
     AskPreview,
+    AskStatus,
     Cost,
     Rejected,
     Reply,
@@ -27,9 +29,8 @@ from ..protocols.messages.operator import (
 )
 from ..protocols.roles.operator import OperatorRole
 from ..shop.errors import InputError, Refused, RunError, TryLater
-
-if TYPE_CHECKING:
-    from ..agents.group import AgentGroup
+from .supervisor import Supervisor
+from .xmpp.endpoint import Endpoint
 
 _COST_SECONDS = 5
 _SLOW_COST_SECONDS = 0.1
@@ -46,9 +47,10 @@ def new_id() -> str:
 class OperatorClient:
     """Raises Refused, TryLater or InputError if nothing has changed, and RunError if that is not known."""
 
-    def __init__(self, group: "AgentGroup") -> None:
-        self.role = OperatorRole(new_id())
-        self._group = group
+    def __init__(self, supervisor: Supervisor, name: str | None = None) -> None:
+        self.role = OperatorRole(name or new_id())
+        self._supervisor = supervisor
+        self._sender = name or DEFAULT_SENDER
         self._busy: dict[str, asyncio.Event] = {}
         self._window = asyncio.Semaphore(_MOST_UNANSWERED)
         self._waiting = 0
@@ -59,7 +61,7 @@ class OperatorClient:
         if not 0 < len(id) <= 200 or not id.isprintable():
             raise InputError("An event's id must be 1 to 200 printable characters.")
         doubt = f"The event may or may not have been applied. To be sure, send it again with the same id: {id}"
-        content = Submit(Raw(dumps(event)), sender or DEFAULT_SENDER)
+        content = Submit(Raw(dumps(event)), sender or self._sender)
         async with AsyncExitStack() as until_the_cost:
             async with self._turn(event, timeout):
                 answers = await until_the_cost.enter_async_context(self._asking(id, content))
@@ -108,16 +110,16 @@ class OperatorClient:
             await self._busy[id].wait()
         self._busy[id] = asyncio.Event()
         answers: asyncio.Queue[Content] = asyncio.Queue()
-        self._group.call(self.role, self.role.ask, id, content, answers.put_nowait)
+        self._supervisor.call(self.role, self.role.ask, id, content, answers.put_nowait)
         try:
             yield answers
         finally:
-            self._group.call(self.role, self.role.give_up, id)
+            self._supervisor.call(self.role, self.role.give_up, id)
             self._busy.pop(id).set()
 
     async def _next(self, answers: asyncio.Queue[Content], timeout: float, advice: str = "") -> Content:
         try:
-            answer = await self._group.guard(asyncio.wait_for(answers.get(), timeout))
+            answer = await self._supervisor.guard(asyncio.wait_for(answers.get(), timeout))
         except TimeoutError:
             raise RunError(f"The shop has not answered in {timeout:g} s. {advice}") from None
         except RunError as error:
@@ -131,9 +133,47 @@ class OperatorClient:
         return answer
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """An event that is recorded and applied. The planned makespan `after` it is None if slow to come."""
+
+    id: str
+    text: str
+    at: Number
+    before: Number
+    after: Number | None
+
+
+class Operator:
+    """Get one from `connect` or `serve`. Events are dicts as in a scenario, without `at`."""
+
+    def __init__(self, client: OperatorClient) -> None:
+        self._operator_client = client
+
+    async def send(self, event: Mapping[str, Any], *, id: str | None = None, timeout: float = 30) -> Outcome:
+        """Raises Refused or InputError if nothing has changed, and RunError if that is not known.
+
+        Under one `id` an event is applied once, however often it is sent.
+        """
+        id = new_id() if id is None else id
+        accepted, cost = await self._operator_client.submit(exact(event, "the event"), id, timeout)
+        text = f"{accepted.text} {cost.text}" if cost else accepted.text
+        return Outcome(id, text, plain(accepted.at), plain(accepted.before), plain(cost.after) if cost else None)
+
+    async def preview(
+        self, event: Mapping[str, Any] | None = None, *, strategies: Sequence[str] = (), timeout: float = 60
+    ) -> list[dict[str, Any]]:
+        """What the event would lead to under each strategy, or under the one in force. Nothing changes."""
+        return list(plain(await self._operator_client.preview(exact(event, "the event"), strategies, timeout)))
+
+    async def status(self, *, timeout: float = 30) -> dict[str, Any]:
+        """What `flowshop status --json` prints."""
+        return dict(plain(await self._operator_client.ask(AskStatus(), timeout)))
+
+
 @asynccontextmanager
 async def connect_operator(endpoint: Endpoint, *, patient: bool = False) -> AsyncIterator[OperatorClient]:
-    from ..agents.group import AgentGroup
+    from .group import AgentGroup
 
     async with AgentGroup(endpoint) as group:
         group.patient = patient
