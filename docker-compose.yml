@@ -2,6 +2,7 @@
 #
 #   docker compose up --scale jobs=3                          spread the job agents over three hosts
 #   docker compose run operator breakdown Cut-1 --duration 5  send your own event
+#   docker compose run operator dashboard                     show the dashboard's address again
 #   docker compose down --volumes                             forget the shop and its secrets
 
 x-container: &container
@@ -14,21 +15,22 @@ x-container: &container
   networks: [floor]
   restart: unless-stopped
 
+# All agents run one image, which the manager's service builds.
 x-agent: &agent
   <<: *container
-  build:
-    context: .
-    args: [BASE_IMAGE, PIP_NO_INDEX]
+  image: ${COMPOSE_PROJECT_NAME:-flowshop}-agents
+  pull_policy: never
   environment:
     FLOWSHOP_SERVER: prosody:5222
-  depends_on:
-    prosody: {condition: service_healthy}
 
-# A host touches this file each second while it is connected.
-x-connected: &connected
-  test: ["CMD-SHELL", "find /tmp/connected -newermt '5 seconds ago' | grep -q ."]
-  interval: 3s
-  start_period: 60s
+x-host: &host
+  <<: *agent
+  depends_on: [manager]
+  # A host touches this file each second while it is connected.
+  healthcheck:
+    test: ["CMD-SHELL", "find /tmp/connected -newermt '5 seconds ago' | grep -q ."]
+    interval: 3s
+    start_period: 60s
 
 services:
   # It generates the secrets on its first start, and hands each of the others only its own.
@@ -54,47 +56,51 @@ services:
   # The dashboard's buttons act as an operator, so it has that secret too.
   manager:
     <<: *agent
+    build:
+      context: .
+      args: [BASE_IMAGE, PIP_NO_INDEX]
     command: >-
       agent manager shop.json --state /state --speed ${FLOWSHOP_SPEED:-2}
       --web-host 0.0.0.0 --web-port ${FLOWSHOP_WEB_PORT:-8080}
+    depends_on:
+      prosody: {condition: service_healthy}
     networks: [floor, published]
     ports: ["127.0.0.1:${FLOWSHOP_WEB_PORT:-8080}:${FLOWSHOP_WEB_PORT:-8080}"]
     volumes: ["manager-credentials:/credentials:ro", "state:/state"]
+    # Unhealthy while the shop cannot write, cannot plan, or lacks agents.
     healthcheck:
-      <<: *connected
-      test: ["CMD", "bash", "-c", ": </dev/tcp/127.0.0.1/${FLOWSHOP_WEB_PORT:-8080}"]
+      test:
+        - CMD
+        - python3
+        - -c
+        - import http.client, sys; shop = http.client.HTTPConnection("127.0.0.1", ${FLOWSHOP_WEB_PORT:-8080});
+          shop.request("GET", "/readyz"); sys.exit(shop.getresponse().status != 200)
+      interval: 3s
+      start_period: 60s
 
   strategy:
-    <<: *agent
+    <<: *host
     command: agent strategy --health-file /tmp/connected
-    read_only: false # on another kind of processor, Numba compiles the kernels again
+    read_only: false # to keep the kernels that it compiles: for a plant's constraints, or another kind of processor
     volumes: ["strategy-credentials:/credentials:ro"]
-    healthcheck: *connected
 
   machines:
-    <<: *agent
+    <<: *host
     command: agent machines --health-file /tmp/connected
     volumes: ["machine-credentials:/credentials:ro"]
-    healthcheck: *connected
 
   jobs:
-    <<: *agent
+    <<: *host
     command: agent jobs --health-file /tmp/connected
     volumes: ["job-credentials:/credentials:ro"]
-    healthcheck: *connected
 
-  # The word `send` may be left out.
+  # It has no depends_on, with which `docker compose run operator` would scale the job hosts back to one.
   operator:
     <<: *agent
-    entrypoint: [sh, -c, 'case "$$1" in send | status) ;; *) set -- send "$$@" ;; esac; exec flowshop "$$@"', sh]
-    command: send play events.json
+    entrypoint: [sh, operator.sh]
+    command: demo
     restart: "no"
     volumes: ["operator-credentials:/credentials:ro"]
-    depends_on:
-      manager: {condition: service_healthy}
-      strategy: {condition: service_healthy}
-      machines: {condition: service_healthy}
-      jobs: {condition: service_healthy}
 
 networks:
   floor: {internal: true}

@@ -1,6 +1,8 @@
 """Work that goes on until Ctrl-C or SIGTERM, either of which is its ordinary end."""
 
 import asyncio
+import sys
+from pathlib import Path
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack, suppress
 from typing import Any
@@ -28,11 +30,19 @@ def until_stopped(work: Coroutine[Any, Any, None]) -> None:
 def keep_serving(opening: ServeConfig, host: str, port: int | None) -> None:
     async def serve() -> None:
         async with open_shop(opening) as shop, AsyncExitStack() as stack:
-            say(f"Dashboard: {await _open_dashboard(stack, shop, host, port)}")
-            note(f"The shop is in {opening.state}. Ctrl-C stops it.")
+            _announce(await _open_dashboard(stack, shop, host, port), opening.state)
+            note(f"The shop is in {opening.state}, on the XMPP server {shop.folder.address().server}. Ctrl-C stops it.")
             await shop.group.guard(asyncio.Event().wait())
 
     until_stopped(serve())
+
+
+def _announce(url: str, state: Path) -> None:
+    """Output that is not a terminal goes to a log, which more people read than should hold the token."""
+    if sys.stdout.isatty():
+        say(f"Dashboard: {url}")
+    else:
+        say(f"Dashboard: {url.partition('?')[0]} (for the address with its token: flowshop status --state {state})")
 
 
 async def _open_dashboard(stack: AsyncExitStack, shop: LiveShop, host: str, port: int | None) -> str:

@@ -75,14 +75,21 @@ async def play_events(endpoint: Endpoint, written: list[Event], where: str, id: 
     async with connect_operator(endpoint) as line:
         shop = await _shop(line, timeout)
         events = [event_from_json(each, shop, f"{where}, events[{place}]") for place, each in enumerate(written)]
-        refused = 0
+        refused = played_before = 0
         for place, event in enumerate(sorted(events, key=playing_order)):
-            while to_ticks((await line.ask(AskStatus(brief=True), timeout))["now"]) < event.at:
+            while (now := to_ticks((await line.ask(AskStatus(brief=True), timeout))["now"])) < event.at:
                 await asyncio.sleep(0.1)
             try:
-                await _send(line, event_to_json(event, shop), f"{id}-{place}", False, timeout)
+                accepted, cost = await line.submit(event_to_json(event, shop), f"{id}-{place}", timeout)
             except Refused as refusal:
                 refused += 1
                 note(f"The {event.type} at {shop.calendar.show(event.at)} is refused: {refusal}")
+            else:
+                if to_ticks(accepted.at) < now:  # this is the answer that it got when it was first played
+                    played_before += 1
+                else:
+                    say(f"{accepted.text} {cost.text}" if cost else accepted.text)
+    if played_before:
+        note(f"{played_before} of {len(events)} events had been played before, and were not applied again.")
     if refused:
         raise Refused(f"{refused} of {len(events)} events were refused.")

@@ -6,7 +6,10 @@ system's certificates twice for each connection, and leaves tasks and timers beh
 
 import asyncio
 import errno
+import socket
 import ssl
+from contextlib import suppress
+from ipaddress import ip_address
 from base64 import b64encode
 from collections.abc import Callable
 from functools import lru_cache
@@ -113,7 +116,21 @@ class Connection(BaseXMPP):
     async def _dial(self) -> None:
         raise_open_file_limit()
         async with asyncio.timeout(ANSWER_SECONDS):
-            transport, _ = await self.loop.create_connection(lambda: self, self._endpoint.host, self._endpoint.port)
+            *others, last = await self._addresses()
+            for address in others:
+                with suppress(OSError):
+                    return await self._connect_to(address)
+            return await self._connect_to(last)
+
+    async def _addresses(self) -> list[str]:
+        """uvloop could look the name up itself, but logs the error of a look-up that ends after our time-out."""
+        with suppress(ValueError):
+            return [str(ip_address(self._endpoint.host))]
+        found = await self.loop.getaddrinfo(self._endpoint.host, None, type=socket.SOCK_STREAM)
+        return [str(address[0]) for *_, address in found]
+
+    async def _connect_to(self, address: str) -> None:
+        transport, _ = await self.loop.create_connection(lambda: self, address, self._endpoint.port)
         tune(transport.get_extra_info("socket"))
 
     async def _secure(self) -> None:

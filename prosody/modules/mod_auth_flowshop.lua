@@ -3,8 +3,10 @@
 -- An account is a kind, then perhaps "-name", then perhaps ".shop". Its password is the HMAC-SHA256 of the account,
 -- in hex, keyed with the text of <kind>.secret in the folder that the option flowshop_credentials names.
 
-local hashes = require "util.hashes";
-local new_sasl = require "util.sasl".new;
+-- Prosody 13 has moved its libraries under "prosody.".
+local prefix = pcall(require, "prosody.util.hashes") and "prosody." or "";
+local hashes = require(prefix .. "util.hashes");
+local new_sasl = require(prefix .. "util.sasl").new;
 
 local folder = assert(module:get_option_path("flowshop_credentials"), "set flowshop_credentials");
 

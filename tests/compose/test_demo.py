@@ -38,11 +38,10 @@ def demo(tmp_path_factory):
         missing("Start a Docker engine.")
     demo = Demo(build_arguments() | {"FLOWSHOP_SPEED": "8"}, tmp_path_factory.mktemp("operator"))
     try:
-        demo.build()
-        demo.compose("up", "--detach", "--no-build", "--scale", "jobs=2")
+        demo.compose("up", "--detach", "--scale", "jobs=2")
         (operator,) = demo.containers("operator")
-        run("docker", "cp", f"{operator}:/credentials/.", demo.credentials)
         assert run("docker", "wait", operator, timeout=300).strip() == "0"
+        run("docker", "cp", f"{operator}:/credentials/.", demo.credentials)
         yield demo
     except Exception:
         print(demo.compose("logs", "--no-color"))
@@ -80,6 +79,8 @@ def test_the_demo_tells_its_story_takes_more_events_and_works_as_planned(demo):
     assert "Cut-1 is down" in demo.operator("breakdown", "Cut-1", "--duration", "5")
     demo.operator("send", "order", "--job", "Mine=3,4,5")
 
+    assert [inspect(each)["State"]["Running"] for each in demo.containers("jobs")] == [True, True]
+
     events = json.loads(demo.operator("status", "--json"))["events"]
     assert [event["type"] for event in events] == ["breakdown", "order", "breakdown", "order"]
     assert_finishes_as_planned(demo, {"J1", "J10", "R1", "R2", "Mine"})
@@ -88,9 +89,25 @@ def test_the_demo_tells_its_story_takes_more_events_and_works_as_planned(demo):
     assert "R1" in story
 
 
-def test_the_dashboard_opens_at_the_address_in_the_log(demo):
+def test_one_image_is_built_for_all_agents(demo):
+    services = [*SECRETS, "operator"]
+    assert len({inspect(each)["Config"]["Image"] for service in services for each in demo.containers(service)}) == 1
+
+
+def test_a_second_up_does_not_tell_the_story_again(demo):
+    demo.compose("up", "--detach", "--scale", "jobs=2")
+    (operator,) = demo.containers("operator")
+    assert run("docker", "wait", operator, timeout=300).strip() == "0"
+    log = demo.compose("logs", "--no-color", "operator")
+    assert log.count("Weld-2 is down") == 1
+    assert "2 of 2 events had been played before" in log
+
+
+def test_the_dashboard_opens_at_the_address_that_the_demo_prints_and_the_manager_logs_no_token(demo):
     url = demo.status()["dashboard"]
-    assert url in demo.compose("logs", "--no-color", "manager")
+    assert url in demo.compose("logs", "--no-color", "operator")
+    assert url in demo.operator("dashboard")
+    assert url.partition("token=")[2] not in demo.compose("logs", "--no-color", "manager")
     browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
     with browser.open(url, timeout=30) as page:
         assert page.headers.get_content_type() == "text/html"
@@ -116,9 +133,12 @@ def test_a_killed_container_comes_back_and_nothing_is_lost(demo, service):
     (container,) = demo.containers(service)
     jobs = order(demo, f"kill-{service}")
     run("docker", "kill", container)
+    if service == "prosody":  # until the agents' look-ups of its name have failed, and the manager misses them
+        wait_until(lambda: health(demo.containers("manager")[0]) == "unhealthy")
     run("docker", "start", container)
     wait_until(demo.answers)
     assert_finishes_as_planned(demo, jobs)
+    assert "never retrieved" not in demo.compose("logs", "--no-color")
 
 
 def test_the_other_host_takes_over_the_jobs_of_one_that_is_killed(demo):

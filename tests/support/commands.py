@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from pathlib import Path
 import psutil
 
 from flowshop.cli.main import exit_status
+from flowshop.journal.folder import StateFolder
 
 FLOWSHOP = Path(sys.executable).with_name("flowshop")
 
@@ -73,5 +75,6 @@ class Processes(ExitStack):
         process = self.start(*arguments, **keywords)
         eventually(lambda: "Dashboard: " in process.output() or process.poll() is not None)
         assert process.poll() is None, process.output()
-        process.url = process.output().split("Dashboard: ")[1].split()[0]
+        home, state = re.search(r"Dashboard: (\S+) .*--state (.*)\)", process.output()).groups()
+        process.url = f"{home}?token={StateFolder(Path(keywords.get('cwd', ''), state)).address().token}"
         return process

@@ -10,7 +10,6 @@ import tempfile
 import tomllib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -85,28 +84,22 @@ class Demo:
         self.credentials = credentials
         self._server = f"127.0.0.1:{ports['FLOWSHOP_XMPP_PORT']}"
         self._environment = os.environ | ports | settings | {"COMPOSE_HTTP_TIMEOUT": "300"}
+        self._environment["COMPOSE_PROJECT_NAME"] = self.project  # it also names the agents' image
         self._tool = ["docker", "compose"] if succeeds("docker", "compose", "version") else ["docker-compose"]
         if shutil.which(self._tool[0]) is None:
             missing("Install Docker Compose.")
 
     def compose(self, *arguments: str) -> str:
-        return run(*self._tool, "--project-name", self.project, *arguments, cwd=ROOT, env=self._environment)
-
-    def build(self) -> None:
-        """The agents' services have one Dockerfile, so one image will do for all."""
-        _side_by_side(*(partial(self.compose, "build", "--force-rm", service) for service in ("prosody", "manager")))
-        (image,) = run("docker", "images", "--format", "{{.Repository}}", f"{self.project}?manager").split()
-        for service in ("strategy", "machines", "jobs", "operator"):
-            run("docker", "tag", image, image.replace("manager", service))
+        return run(*self._tool, *arguments, cwd=ROOT, env=self._environment)
 
     def remove(self) -> None:
-        self.compose("down", "--volumes", "--rmi", "local", "--remove-orphans")
+        self.compose("down", "--volumes", "--rmi", "all", "--remove-orphans")
         for listing in (["ps", "--all"], ["network", "ls"], ["volume", "ls"]):
             assert not run("docker", *listing, "--quiet", "--filter", self._ours)
         assert not run("docker", "images", "--quiet", f"{self.project}*")
 
     def operator(self, *arguments: str) -> str:
-        return self.compose("run", "--rm", "--no-deps", "-T", "operator", *arguments)
+        return self.compose("run", "--rm", "-T", "operator", *arguments)
 
     def status(self) -> dict[str, Any]:
         return api.status(server=self._server, credentials=self.credentials)

@@ -51,7 +51,8 @@ class Prosody(Server):
 
     def __init__(self, folder: Path) -> None:
         self._port = free_port()
-        self._log = folder / "prosody.log"
+        self.log = folder / "prosody.log"
+        self.config: Path | None = None  # in place of ours
         super().__init__(f"127.0.0.1:{self._port}", folder / "credentials")
 
     def __enter__(self) -> Self:
@@ -71,15 +72,14 @@ class Prosody(Server):
             "FLOWSHOP_CREDENTIALS": str(self.credentials),
             "FLOWSHOP_XMPP_PORT": str(self._port),
         }
-        with self._log.open("ab") as log:
-            self._process = subprocess.Popen(
-                [ROOT / "prosody" / "start.sh"], env=settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+        command = ["prosody", "-F", "--config", self.config] if self.config else [ROOT / "prosody" / "start.sh"]
+        with self.log.open("ab") as log:
+            self._process = subprocess.Popen(command, env=settings, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         deadline = time.monotonic() + 60
         while not self._listening():
             if self._process.poll() is not None or time.monotonic() > deadline:
                 self.kill()
-                raise RuntimeError(f"Prosody did not start:\n{self._log.read_text()}")
+                raise RuntimeError(f"Prosody did not start:\n{self.log.read_text()}")
             time.sleep(0.02)
 
     def kill(self) -> None:

@@ -1,4 +1,6 @@
 import asyncio
+import os
+import signal
 import socket
 import struct
 from contextlib import asynccontextmanager, suppress
@@ -130,3 +132,16 @@ async def test_the_server_outlives_hosts_that_die_while_it_owes_them_an_answer(e
         await asyncio.gather(*(job.stop() for job in jobs))
         manager.post("manager", "inform", "p", "1")
         assert (await manager.next()).body == "1"
+
+
+async def test_a_live_server_that_is_slow_to_read_is_not_given_up(prosody):
+    async with online(prosody.endpoint, "manager") as (manager,):
+        first, text = manager.client, "1" * 20_000_000  # more than the system's buffers hold
+        os.kill(prosody.pid, signal.SIGSTOP)
+        try:
+            manager.post("manager", "inform", "p", text)
+            await asyncio.sleep(8)  # the system gives up a dead peer after 6 s
+        finally:
+            os.kill(prosody.pid, signal.SIGCONT)
+        assert manager.client is first
+        assert (await manager.next()).body == text
