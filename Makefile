@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := system shop scheduling formats protocols journal simulation agents runtime experiments api web cli
 
-.PHONY: demo live test test-install test-compose soak lint types bench system-packages
+.PHONY: demo live test test-install test-compose test-windows soak lint types bench system-packages
 
 demo: .venv/installed
 	$(BIN)/flowshop demo
@@ -21,6 +21,10 @@ test-install: .venv/installed-dev
 test-compose: .venv/installed-dev
 	scripts/install-system-packages.sh debootstrap
 	$(BIN)/pytest -m compose tests/compose
+
+test-windows: .venv/installed-dev
+	scripts/install-system-packages.sh wine wine64
+	$(BIN)/pytest -m install tests/windows
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.support.fault_simulation 0 10000

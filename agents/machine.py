@@ -176,7 +176,7 @@ class _News:
         self.answered.set()
 
     def turned_away(self, text: str) -> None:
-        self.refusal = text
+        self.refusal = text = f"{self._agent.machine} cannot be taken over. {text}"
         if self.answered.is_set():
             self._agent.crashed(RunError(text))
         self.answered.set()

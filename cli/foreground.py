@@ -2,9 +2,9 @@
 
 import asyncio
 import sys
-from pathlib import Path
 from collections.abc import Coroutine
 from contextlib import AsyncExitStack, suppress
+from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace
@@ -27,11 +27,11 @@ def until_stopped(work: Coroutine[Any, Any, None]) -> None:
     wait_for(stoppable())
 
 
-def keep_serving(opening: ServeConfig, host: str, port: int | None) -> None:
+def keep_serving(settings: ServeConfig, host: str, port: int | None) -> None:
     async def serve() -> None:
-        async with open_shop(opening) as shop, AsyncExitStack() as stack:
-            _announce(await _open_dashboard(stack, shop, host, port), opening.state)
-            note(f"The shop is in {opening.state}, on the XMPP server {shop.folder.address().server}. Ctrl-C stops it.")
+        async with open_shop(settings) as shop, AsyncExitStack() as stack:
+            _announce(await _open_dashboard(stack, shop, host, port), settings.state)
+            note(f"The shop is in {settings.state}, with XMPP at {shop.folder.address().server}. Ctrl-C stops it.")
             await shop.group.guard(asyncio.Event().wait())
 
     until_stopped(serve())

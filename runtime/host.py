@@ -6,10 +6,12 @@ from typing import NoReturn
 
 from ..agents.operator_client import new_id
 from ..agents.xmpp.endpoint import Endpoint
+from ..protocols.roles.base import Role
 from ..protocols.roles.host import HostRole
 from ..protocols.roles.startup import Observer
 from ..protocols.roles.strategy import StrategyRole
 from ..shop.errors import InputError
+from .capacity import job_capacity
 
 
 async def host(kind: str, endpoint: Endpoint, health_file: Path | None, observer: Observer) -> NoReturn:
@@ -18,7 +20,11 @@ async def host(kind: str, endpoint: Endpoint, health_file: Path | None, observer
 
     async with AgentGroup(endpoint, observer=observer) as group:
         group.patient = True
-        role = StrategyRole(lambda: group.sent) if kind == "strategy" else HostRole(kind, new_id(), lambda: group.sent)
+        role: Role
+        if kind == "strategy":
+            role = StrategyRole(lambda: group.sent)
+        else:
+            role = HostRole(kind, new_id(), lambda: group.sent, job_capacity() if kind == "job" else None)
         observer.told(f"The {role.title} is connecting to {endpoint.server}.")
         await group.guard(group.start(role))
         observer.told(f"The {role.title} is connected.")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal
 
+from ..agents.operator_client import OperatorClient, new_id
 from ..formats.scenario.event_json import unvalidated_event
 from ..journal.database import Journal
 from ..journal.folder import StateFolder
@@ -19,7 +20,6 @@ from ..shop.errors import FlowshopError, Refused, TryLater
 from ..shop.events import Event
 from ..shop.schedule import Result
 from ..shop.ticks import to_ticks
-from .operator_client import OperatorClient, new_id
 
 if TYPE_CHECKING:
     from ..agents.group import AgentGroup

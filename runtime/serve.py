@@ -24,10 +24,11 @@ from ..protocols.roles.startup import Observer, supporting_roles
 from ..protocols.state.entries import RunConfig
 from ..shop.errors import InputError, RunError
 from ..shop.situation import Options
+from .capacity import job_capacity, require_room_for
 from .live_shop import LiveShop
 
 _FIRST_INSTANT_SECONDS = 5
-"""How long opening waits for the first plan. An event that comes before that plan is part of the start."""
+"""How long settings waits for the first plan. An event that comes before that plan is part of the start."""
 
 
 @dataclass(frozen=True)
@@ -55,79 +56,83 @@ class ServeConfig:
 
 
 @asynccontextmanager
-async def open_shop(opening: ServeConfig) -> AsyncIterator[LiveShop]:
+async def open_shop(settings: ServeConfig) -> AsyncIterator[LiveShop]:
     """The shop works until the block ends. Wait through `shop.group.guard`, to hear of a crash."""
-    folder, founding = StateFolder(opening.state), opening.config
-    if founding is None:
+    folder, new_shop = StateFolder(settings.state), settings.config
+    if new_shop is None:
         folder.require_shop()
-    if opening.speed is not None:
-        require_speed(opening.speed)
+    if settings.speed is not None:
+        require_speed(settings.speed)
     async with AsyncExitStack() as stack:
         stack.enter_context(folder.claimed())
-        if founding and folder.has_shop() and opening.if_there != "set aside":
-            if opening.if_there == "refuse":
+        if new_shop and folder.has_shop() and settings.if_there != "set aside":
+            if settings.if_there == "refuse":
                 raise InputError(
-                    f"{opening.state} holds a shop already. Leave out the file to resume it, add --fresh to set it "
+                    f"{settings.state} holds a shop already. Leave out the file to resume it, add --fresh to set it "
                     "aside, or use another --state folder."
                 )
-            founding = None
+            new_shop = None
+        if new_shop and not settings.alone:
+            require_room_for(new_shop.scenario)
         # No journal is written or moved until it has proved sound and the server has let an agent in.
-        journal = None if founding else stack.enter_context(closing(Journal(folder.journal)))
-        endpoint = await stack.enter_async_context(_server(folder, opening))
+        journal = None if new_shop else stack.enter_context(closing(Journal(folder.journal)))
+        endpoint = await stack.enter_async_context(_server(folder, settings))
         if journal is None:
-            assert founding is not None
+            assert new_shop is not None
             if folder.has_shop():
-                opening.observer.told(f"The shop that was here is kept in {folder.set_aside()}.")
-            found(folder.journal, founding)
+                settings.observer.told(f"The shop that was here is kept in {folder.set_aside()}.")
+            found(folder.journal, new_shop)
             journal = stack.enter_context(closing(Journal(folder.journal)))
-        yield await _start_agents(stack, opening, folder, journal, endpoint)
+        yield await _start_agents(stack, settings, folder, journal, endpoint)
 
 
 async def _start_agents(
-    stack: AsyncExitStack, opening: ServeConfig, folder: StateFolder, journal: Journal, endpoint: Endpoint
+    stack: AsyncExitStack, settings: ServeConfig, folder: StateFolder, journal: Journal, endpoint: Endpoint
 ) -> LiveShop:
     from ..agents.group import AgentGroup
 
-    if (opening.real and not journal.board.is_real) or (opening.speed is not None and journal.board.is_real):
+    if (settings.real and not journal.board.is_real) or (settings.speed is not None and journal.board.is_real):
         clock = "the real clock, which has no --speed" if journal.board.is_real else "a paced clock, not --real"
         raise InputError(f"The shop in {folder.path} runs on {clock}. A shop keeps the clock that it began with.")
     epoch = journal.take_over(time.time())
-    config = replace(journal.config, options=opening.options(journal.config.options))
-    group = await stack.enter_async_context(AgentGroup(endpoint, journal, opening.observer))
+    config = replace(journal.config, options=settings.options(journal.config.options))
+    group = await stack.enter_async_context(AgentGroup(endpoint, journal, settings.observer))
     manager = ManagerRole(config, journal.board, journal, epoch=epoch, is_live=True, sent=lambda: group.sent)
     shop = LiveShop(folder, journal, manager, group)
     others = (
         [ScenarioOperatorRole(config.scenario)]
-        if opening.alone
-        else supporting_roles(config.scenario, new_id(), policies=opening.policies)
+        if settings.alone
+        else supporting_roles(config.scenario, new_id(), job_capacity(journal.board.shop), settings.policies)
     )
-    group.patient = opening.alone
+    group.patient = settings.alone
     await group.guard(group.start(manager, shop.line.role, *others))
     group.patient = True
     stack.callback(group.call, manager, manager.production.set_pace)
-    if opening.speed is not None:
-        await shop.pace(speed=opening.speed)
-    if opening.strategy not in (None, manager.board.strategy):
-        await shop.send({"type": "strategy", "name": opening.strategy}, new_id())
-    if not opening.alone:
+    if settings.speed is not None:
+        await shop.pace(speed=settings.speed)
+    if settings.strategy not in (None, manager.board.strategy):
+        await shop.send({"type": "strategy", "name": settings.strategy}, new_id())
+    if not settings.alone:
         await group.guard(shop.first_instant(_FIRST_INSTANT_SECONDS))
     return shop
 
 
 @asynccontextmanager
-async def _server(folder: StateFolder, opening: ServeConfig) -> AsyncIterator[Endpoint]:
+async def _server(folder: StateFolder, settings: ServeConfig) -> AsyncIterator[Endpoint]:
     """The given server, or an embedded one. A shop that resumes with no word of it goes back to the one it had."""
     address = folder.address()
-    server, credentials = opening.server, opening.credentials
-    if server is None and address.credentials and opening.config is None:
+    server, credentials = settings.server, settings.credentials
+    if server is None and address.credentials and settings.config is None:
         server, credentials = address.server, Path(address.credentials)
     async with AsyncExitStack() as stack:
         if server is None:
-            endpoint = await stack.enter_async_context(_lasting_server(folder, address.embedded_port, opening.observer))
+            endpoint = await stack.enter_async_context(
+                _lasting_server(folder, address.embedded_port, settings.observer)
+            )
             folder.publish(replace(address, server=endpoint.server, credentials=None, embedded_port=endpoint.port))
         else:
             endpoint = given_server(server, credentials)
-            if not opening.alone:
+            if not settings.alone:
                 async with connect_operator(endpoint):
                     pass
             folder.publish(replace(address, server=server, credentials=str(credentials and credentials.absolute())))

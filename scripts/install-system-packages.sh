@@ -8,7 +8,7 @@ PATH="$PATH:/usr/sbin"
 
 missing=
 for package in "$@"; do
-    command -v "$package" >/dev/null || missing="$missing $package"
+    command -v "$package" >/dev/null || dpkg -s "$package" 2>/dev/null | grep -q "ok installed" || missing="$missing $package"
 done
 [ -n "$missing" ] || exit 0
 

@@ -8,11 +8,11 @@ import asyncio
 import errno
 import socket
 import ssl
-from contextlib import suppress
-from ipaddress import ip_address
 from base64 import b64encode
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
+from ipaddress import ip_address
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 

@@ -46,7 +46,7 @@ def test_spade_is_imported_only_when_an_agent_class_is_asked_for():
 async def test_a_machine_agent_uses_its_policy_and_behaviours_and_reports_ends_and_faults(operator, tmp_path):
     class LastFirst(api.MachinePolicy):
         def rank(self, machine, request):
-            return -request.priority
+            return -ord(request.job.id)
 
     class Idle(CyclicBehaviour):
         async def run(self):
@@ -112,7 +112,7 @@ async def test_an_error_in_on_operation_stops_the_agent_and_the_shop_says_so(ope
     press = Press("Press-1", state=tmp_path)
     await press.start()
     await operator.send(order("A"))
-    with pytest.raises(api.RunError, match="Press.on_operation failed on A.*no PLC"):
+    with pytest.raises(api.RunError, match=r"Press.on_operation failed on A.*no PLC"):
         await press.wait_until_stopped()
     await status_when(operator, lambda status: "Press-1" in str(status["missing"]))
 

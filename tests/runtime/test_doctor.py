@@ -58,7 +58,9 @@ def prosody_with(prosody):
 
 def to_change(tmp_path, server=None, *, status=1, jobs=100):
     where = ["--server", server.address, "--credentials", server.credentials] if server else []
-    report = json.loads(in_process("doctor", "--state", tmp_path, "--json", "--jobs", jobs, *where, status=status).stdout)
+    report = json.loads(
+        in_process("doctor", "--state", tmp_path, "--json", "--jobs", jobs, *where, status=status).stdout
+    )
     return {each["check"]: each["remedy"] for each in report["checks"] if not each["ok"]}
 
 

@@ -8,9 +8,9 @@ import time
 import pytest
 
 from flowshop import api
-from flowshop.agents.xmpp.link import Link
 from flowshop.protocols.roles.job import JobRole
 from flowshop.shop.ticks import UNIT
+from tests.support.links import Mailbox
 from tests.support.live import assert_as_planned, live_shop, status_when
 from tests.support.scenarios import breakdown, case, order, shop
 
@@ -120,7 +120,8 @@ async def test_what_a_sender_may_not_say_or_cannot_be_read_is_turned_away(endpoi
         await status_when(operator, lambda status: status["running"])
         answers = asyncio.Queue()
         for name, receiver, text, reason in attempts:
-            link = Link(endpoint, name, lambda *message: answers.put_nowait(message), pytest.fail)
+            link = Mailbox(endpoint, name)
+            link.inbox = answers
             await link.start()
             link.post(
                 live.manager.negotiations.directory.addresses["job"]["J"] if receiver == "a job" else receiver,

@@ -33,8 +33,11 @@ def test_too_large_an_order_is_refused_unrecorded_and_a_lower_limit_does_not_sto
 
         second = processes.serve("serve", "--state", state, **limit_of(80))
         eventually(lambda: "ulimit" in str(api.status(state)["missing"]))
-        api.send({"type": "cancel", "job": "J99"}, state)
-        assert second.poll() is None
+        second.terminate()
+        assert second.wait() == 0
+
+        processes.serve("serve", "--state", state, "--speed", "100000", **limit_of(200))
+        assert len(eventually(lambda: (status := api.status(state))["idle"] and status)["operations"]) == 100
 
 
 def test_a_shop_that_starts_with_too_many_jobs_is_not_founded(tmp_path):

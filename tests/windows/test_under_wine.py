@@ -14,7 +14,7 @@ from tests.support.commands import eventually, write_json
 from tests.support.live import assert_as_planned
 from tests.support.wine import Windows, windows_path
 
-pytestmark = [pytest.mark.windows, pytest.mark.timeout(1800)]
+pytestmark = [pytest.mark.install, pytest.mark.timeout(1800)]
 
 SHOP = {
     "stages": [{"name": "Cut", "machines": 2}, {"name": "Lackiererei 涂装", "machines": 1}],
