@@ -1,15 +1,13 @@
 """What the agents of one process share: one failure that stops them all, an observer, and threads to compute in."""
 
 import asyncio
-import threading
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
-from functools import partial
 from typing import Any, TypeVar
 
 from ..protocols.roles.base import Progress, Role
 from ..protocols.roles.startup import Observer
 from ..shop.errors import RunError
+from ..system.event_loop import in_daemon_thread
 
 T = TypeVar("T")
 
@@ -58,21 +56,14 @@ class Supervisor:
 
     async def compute(self, work: Callable[[Progress], T]) -> T:
         """Run `work` in a thread that does not keep the process alive, and that gives up once nobody waits for it."""
-        loop = asyncio.get_running_loop()
-        outcome: asyncio.Future[T] = loop.create_future()
+        is_awaited = True
 
         def progress(done: int, total: int) -> None:
-            if outcome.done() or self.failure is not None:
+            if not is_awaited or self.failure is not None:
                 raise RunError("Nobody waits for this any more.")
             self.observer.thought(done, total)
 
-        def run() -> None:
-            try:
-                settle = partial(outcome.set_result, work(progress))
-            except Exception as error:
-                settle = partial(outcome.set_exception, error)
-            with suppress(RuntimeError):  # the loop has been closed
-                loop.call_soon_threadsafe(lambda: outcome.done() or settle())
-
-        threading.Thread(target=run, daemon=True).start()
-        return await outcome
+        try:
+            return await in_daemon_thread(lambda: work(progress))
+        finally:
+            is_awaited = False

@@ -21,14 +21,16 @@ from ..protocols.manager.role import ManagerRole
 from ..protocols.roles.operator import ScenarioOperatorRole
 from ..protocols.roles.policies.lookup import Policies
 from ..protocols.roles.startup import Observer, supporting_roles
-from ..protocols.state.entries import RunConfig
+from ..protocols.state.entries import Adopted, RunConfig
+from ..protocols.state.history import Batch
+from ..protocols.state.replay import apply
 from ..shop.errors import InputError, RunError
-from ..shop.situation import Options
+from ..shop.situation import Options, Plan
 from .capacity import job_capacity, require_room_for
 from .live_shop import LiveShop
 
 _FIRST_INSTANT_SECONDS = 5
-"""How long settings waits for the first plan. An event that comes before that plan is part of the start."""
+"""How long `open_shop` waits for the first plan. An event that comes before that plan is part of the start."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ class ServeConfig:
     With a `config` it is founded, and `if_there` says what to do about a shop that the folder holds already.
     Otherwise it resumes, on the clock that it had, and changes to `strategy` if that is given.
     `options` amends the bounds of `search` while it runs. With `alone`, the other agents are
-    hosted elsewhere, and the server is waited for.
+    hosted elsewhere, and the server is waited for. A new shop begins with `first_plan`, if there is one, and makes
+    none of its own.
     """
 
     state: Path
@@ -53,6 +56,7 @@ class ServeConfig:
     alone: bool = False
     observer: Observer = field(default_factory=Observer)
     policies: Policies | None = None
+    first_plan: Plan | None = None
 
 
 @asynccontextmanager
@@ -96,6 +100,9 @@ async def _start_agents(
         raise InputError(f"The shop in {folder.path} runs on {clock}. A shop keeps the clock that it began with.")
     epoch = journal.take_over(time.time())
     config = replace(journal.config, options=settings.options(journal.config.options))
+    if settings.first_plan and "start" in journal.board.causes:
+        adopted = Adopted(settings.first_plan, config.strategy, covers=1)
+        journal.write(Batch(adopted, apply(journal.board, adopted)))
     group = await stack.enter_async_context(AgentGroup(endpoint, journal, settings.observer))
     manager = ManagerRole(config, journal.board, journal, epoch=epoch, is_live=True, sent=lambda: group.sent)
     shop = LiveShop(folder, journal, manager, group)
