@@ -48,7 +48,8 @@ def can_bound(work: Work) -> bool:
 
 def machine_shares(work: Work, stage: int, jobs: Ints) -> Ints:
     """The least machine time that each job uses up. In a batch, that is its time by its share of the capacity."""
-    times, capacity = work.sure_times[stage, jobs], work.situation.shop.stages[stage].batch
+    times: Ints = work.sure_times[stage, jobs]
+    capacity = work.situation.shop.stages[stage].batch
     if capacity is None:
         return times
     sizes = (work.situation.jobs[job].job.size for job in jobs.tolist())
