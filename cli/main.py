@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from ..shop.errors import FlowshopError, InputError
-from . import check, demo, experiment, init, replay, run, send, serve, status
+from . import check, demo, experiment, init, replay, run, send, serve, status, token
 from .options import examples
 from .printing import note, say
 
@@ -24,6 +24,7 @@ app = Typer(
 for group in (demo, run, check, init, serve, status, replay, experiment):
     app.add_typer(group.commands)
 app.add_typer(send.events, name="send")
+app.add_typer(token.commands, name="token")
 
 
 def _version(is_asked: bool) -> None:

@@ -58,7 +58,8 @@ class Replan(Struct, frozen=True, omit_defaults=True):
     """One plan that the strategy made.
 
     `causes` are "start", "slip" or the types of events. `operations` is what the plan expected of every running
-    and unstarted operation; it is kept for the latest plans only, and is empty for the others.
+    and unstarted operation; it is kept for the latest plans only, and is empty for the others. `blocked` counts the
+    jobs that it could not plan to their end, so that `planned_makespan` leaves them out.
     """
 
     at: Time
@@ -69,6 +70,7 @@ class Replan(Struct, frozen=True, omit_defaults=True):
     moved: int = 0
     optimal: bool = False
     operations: tuple[Operation, ...] = ()
+    blocked: int = 0
 
 
 class JobOutcome(Struct, frozen=True, omit_defaults=True):

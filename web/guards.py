@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler
 
 from ..formats.exact_json import dumps
 from ..journal.tokens import OWNER, Role, TokenHolder, TokenStore
-from ..shop.errors import FlowshopError, InputError, Refused
+from ..shop.errors import FlowshopError, InputError, Refused, TryLater
 
 MAX_BODY = 4 * 2**20
 
@@ -118,10 +118,12 @@ async def explain_refusals(request: web.Request, handler: Handler) -> web.Stream
         return _refusal(403, str(error))
     except InputError as error:
         return _refusal(400, str(error))
+    except TryLater as error:
+        return _refusal(503 if error.reason == "disk" else 429, str(error), {"Retry-After": str(error.retry_after)})
     except Refused as error:
         return _refusal(409, str(error))
     except FlowshopError as error:
-        return _refusal(503, str(error))
+        return _refusal(503, str(error), {"Retry-After": "1"})
     except web.HTTPRequestEntityTooLarge:
         return _refusal(413, f"The body is over the limit of {request.client_max_size // 2**20} MiB. Send it in parts.")
     except web.HTTPMethodNotAllowed as error:

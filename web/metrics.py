@@ -6,15 +6,17 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from ..protocols.state.views import Live
 from ..shop.ticks import UNIT
 from .snapshot import Snapshot
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
 
-def exposition(snapshot: Snapshot, streams: int) -> bytes:
+def exposition(snapshot: Snapshot, live: Live, streams: int) -> bytes:
+    """`live` is fresher than the snapshot, which waits for a forecast."""
     registry = CollectorRegistry()
-    registry.register(_Figures([*_present(snapshot, streams), *_history(snapshot)]))
+    registry.register(_Figures([*_health(live), *_present(snapshot, streams), *_history(snapshot)]))
     return generate_latest(registry)
 
 
@@ -48,6 +50,21 @@ def _present(snapshot: Snapshot, streams: int) -> Iterator[Metric]:
     yield _gauges("machine_down", "1 while a machine is down.", "machine", down)
 
 
+def _health(live: Live) -> Iterator[Metric]:
+    troubled = {trouble.kind for trouble in live.troubles}
+    kinds = {kind: kind in troubled for kind in ("write", "plan", "agents")}
+    yield _gauges("trouble", "1 while the shop cannot write, cannot plan, or lacks agents.", "kind", kinds)
+    progress = live.progress
+    for name, meaning, value in (
+        ("ready", "1 while the shop has no trouble.", not troubled),
+        ("plan_running_seconds", "How long the plan in hand has taken so far.", progress.seconds if progress else 0),
+        ("plan_progress_ratio", "How much of the plan in hand is done.", (progress and progress.share) or 0),
+        ("machines_away", "Machines whose own agent is absent.", len(live.away)),
+        ("operations_overdue", "Machines whose operation is past its expected end.", len(live.overdue)),
+    ):
+        yield GaugeMetricFamily(f"flowshop_{name}", meaning, value)
+
+
 def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
     family = GaugeMetricFamily(f"flowshop_{name}", meaning, labels=[label])
     for key, value in values.items():
@@ -59,7 +76,8 @@ def _history(snapshot: Snapshot) -> Iterator[Metric]:
     totals = snapshot.totals
     for name, meaning, value in (
         ("operations_finished", "Operations that have ended.", totals.operations),
-        ("operations_interrupted", "Operations lost to a breakdown.", totals.lost),
+        ("operations_interrupted", "Operations whose work was lost.", totals.lost),
+        ("operations_retracted", "Ended operations that were taken back.", totals.retracted_operations),
         ("jobs_finished", "Jobs that have ended.", totals.finished_jobs),
         ("jobs_late", "Jobs that ended after their due date.", totals.late_jobs),
         ("plans", "Plans made.", totals.plans),

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from msgspec.structs import asdict
+
+from ..formats.json_values import present
 from ..formats.results.result_json import _outcome_to_json, _replan_to_json, operation_to_json, result_to_json
-from ..formats.scenario.scenario_json import event_to_json
+from ..formats.scenario.event_json import event_to_json
 from ..protocols.roles.state_charts import machine_state
-from ..protocols.state.views import Answer, Fact, Live, Lost, Preview
-from ..shop.events import Done
+from ..protocols.state.views import Answer, Fact, Live, Lost, Preview, Retracted, Slip
 from ..shop.model import Shop
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan, Result
 from ..shop.ticks import NEVER, Time, to_number
@@ -26,7 +28,7 @@ def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]
     return result_to_json(result) | {
         "now": to_number(live.clock),
         "idle": not situation.jobs,
-        "events": [event_to_json(event, shop) for event in result.events if not isinstance(event, Done)],
+        "events": [event_to_json(event, shop) for event in result.events],
         "serving": True,
         "planned_makespan": to_number(situation.plan.makespan),
         "unfinished": len(situation.jobs),
@@ -35,6 +37,10 @@ def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]
         "paused": live.paused,
         "speed": live.speed,
         "missing": live.missing,
+        "away": live.away,
+        "troubles": [asdict(trouble) for trouble in live.troubles],
+        "planning": live.progress and asdict(live.progress),
+        "pins": situation.pins,
         "machines": [
             {
                 "name": machine.name,
@@ -42,6 +48,7 @@ def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]
                 "state": machine_state(machine),
                 "job": machine.operation and machine.operation.job,
                 "down_until": _time(machine.down_until),
+                "overdue_since": _time(live.overdue.get(machine.name)),
             }
             for machine in situation.machines
         ],
@@ -52,31 +59,45 @@ def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]
     }
 
 
-def fact_json(fact: Fact, shop: Shop) -> tuple[str, dict[str, Any]]:
-    """A line of the history, as the stream names and writes it."""
+def fact_json(fact: Fact, shop: Shop) -> list[tuple[str, dict[str, Any]]]:
+    """The stream's messages for a line of the history, each as its name and its data."""
     match fact:
         case Operation():
-            return "operation", operation_to_json(fact, shop)
+            return [("operation", operation_to_json(fact, shop))]
         case Lost():
-            return "interrupted", operation_to_json(fact.operation, shop)
+            return [("interrupted", operation_to_json(fact.operation, shop))]
         case Downtime():
-            return "downtime", {"machine": fact.machine, "start": _time(fact.start), "end": _time(fact.end)}
+            return [("downtime", {"machine": fact.machine, "start": _time(fact.start), "end": _time(fact.end)})]
         case Replan():
-            return "replan", _replan_to_json(fact)
+            return [("replan", _replan_to_json(fact))]
         case JobOutcome():
-            return "job", _outcome_to_json(fact)
+            return [("job", _outcome_to_json(fact))]
+        case Slip():
+            return [("slip", {"at": _time(fact.at), "machine": fact.machine, "job": fact.job, "by": _time(fact.by)})]
+        case Retracted():
+            return _retractions(fact, shop)
         case _:
-            return "event", event_to_json(fact, shop)
+            return [("event", event_to_json(fact, shop))]
+
+
+def _retractions(retracted: Retracted, shop: Shop) -> list[tuple[str, dict[str, Any]]]:
+    """Each repeats the data of the message that it takes back. Plain `retracted` is always of an operation."""
+    earlier: tuple[Fact, ...] = (*retracted.lost, *retracted.downtimes, *retracted.outcomes)
+    messages = [(f"retracted-{name}", data) for fact in earlier for name, data in fact_json(fact, shop)]
+    if retracted.event is not None:
+        messages.append(("retracted-event", {"id": retracted.event}))
+    return messages + [("retracted", operation_to_json(operation, shop)) for operation in retracted.operations]
 
 
 def answer_json(answer: Answer) -> dict[str, Any]:
     return {
         "accepted": answer.accepted,
         "text": answer.text,
+        "id": answer.id,
         "at": _time(answer.at),
         "makespan_before": _time(answer.before),
         "makespan": _time(answer.after),
-    }
+    } | present(counts=answer.counts)
 
 
 def preview_json(preview: Preview) -> dict[str, Any]:
@@ -92,4 +113,4 @@ def preview_json(preview: Preview) -> dict[str, Any]:
             {"job": each.job, "finish_before": _time(each.before), "finish": _time(each.after), "due": _time(each.due)}
             for each in preview.changed
         ],
-    }
+    } | present(sync=preview.sync and asdict(preview.sync))

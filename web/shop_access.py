@@ -5,6 +5,8 @@ from typing import Any, Literal, Protocol
 
 from ..journal.folder import StateFolder
 from ..protocols.state.views import AgentView, Answer, Fact, Live, Preview
+from ..shop.events import Event
+from ..shop.model import Shop
 from ..shop.schedule import Result
 
 
@@ -13,6 +15,10 @@ class ShopAccess(Protocol):
 
     @property
     def folder(self) -> StateFolder: ...
+
+    @property
+    def shop(self) -> Shop:
+        """Events may replace it, with more machines or other hours."""
 
     @property
     def version(self) -> int:
@@ -33,11 +39,14 @@ class ShopAccess(Protocol):
     def agent(self, kind: Literal["job", "machine"], name: str) -> AgentView | None:
         """None if there is no such agent."""
 
-    async def send(self, event: dict[str, Any], key: str) -> Answer:
-        """Through the operator agent; the same key is applied once. RunError if the outcome is not known."""
+    def event(self, id: str) -> Event | None:
+        """The recorded event with this id."""
+
+    async def send(self, event: dict[str, Any], key: str, sender: str | None = None) -> Answer:
+        """Through the operator agent; the same key is applied once. Raises TryLater, or RunError if no answer came."""
 
     async def preview(self, event: dict[str, Any] | None, strategies: Sequence[str]) -> list[Preview]:
-        """One for each strategy, or for the one in force if none is named. Raises Refused or InputError."""
+        """One for each strategy, or for the one in force. Raises Refused or InputError. Cancelling stops the work."""
 
     async def pace(self, *, paused: bool | None = None, speed: float | None = None) -> None:
         """Raises Refused on the real clock, and InputError for a speed that is not above 0."""

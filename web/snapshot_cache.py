@@ -19,8 +19,7 @@ _REST_FOR_WORK = 3
 class SnapshotCache:
     def __init__(self, access: ShopAccess) -> None:
         self.access = access
-        self.shop = access.live().situation.shop
-        self._totals = HistoryTotals([0] * len(self.shop.stages))
+        self._totals = HistoryTotals([0] * len(access.shop.stages))
         self._latest: Snapshot | None = None
         self._turn = asyncio.Lock()
         self._rest_until = 0.0
@@ -49,7 +48,7 @@ class SnapshotCache:
         while True:
             facts = self.access.facts(self._totals.serial, PAGE)
             for serial, fact in facts:
-                self._totals.count(serial, fact)
+                self._totals.count(serial, fact, self.access.shop)
             if len(facts) < PAGE:
                 return self._totals.serial
             await asyncio.sleep(0)

@@ -5,8 +5,8 @@ from rich.table import Table
 from rich.text import Text
 
 from ...shop.schedule import Result
-from ...shop.ticks import show
-from .figures import Disruption, disruptions, headlines, stage_use
+from ...shop.ticks import NEVER
+from .figures import Disruption, advice, disruptions, headlines, stage_use
 from .terminal_gantt import TerminalGantt
 from .wording import counted, printable, shortened, signed
 
@@ -22,6 +22,8 @@ def render(result: Result, width: int) -> RenderableType:
     parts.append(_summary(result))
     if found := disruptions(result):
         parts += [Text(), _costs(result, found)]
+    if advised := advice(result):
+        parts += [Text(), Text(advised)]
     return Group(*parts)
 
 
@@ -53,18 +55,19 @@ def _costs(result: Result, found: list[Disruption]) -> Table:
     table = Table(box=None, pad_edge=False, header_style="dim")
     table.add_column("At", justify="right", overflow="fold")
     table.add_column("Disruption", overflow="fold")
-    for heading in ("Makespan", "Cost", "Moved"):
+    calendar = result.shop.calendar
+    for heading in ("Finish" if calendar.start else "Makespan", "Cost", "Moved"):
         table.add_column(heading, justify="right", overflow="fold")
-    by_cost = sorted(found, key=lambda disruption: -abs(disruption.cost))
+    by_cost = sorted(found, key=lambda disruption: -abs(NEVER if disruption.cost is None else disruption.cost))
     for disruption in sorted(by_cost[:MOST_DISRUPTIONS], key=lambda disruption: disruption.after.at):
         table.add_row(
-            result.shop.calendar.show(disruption.after.at),
+            calendar.show(disruption.after.at),
             Text(disruption.what),
-            f"{show(disruption.before.planned_makespan)} -> {show(disruption.after.planned_makespan)}",
-            Text(signed(disruption.cost), "red" if disruption.cost > 0 else "green"),
+            " -> ".join(disruption.finishes(calendar)),
+            Text(disruption.cost_in_words(calendar), "red" if disruption.is_costly else "green"),
             f"{disruption.after.moved:,}",
         )
     if rest := by_cost[MOST_DISRUPTIONS:]:
-        cost, moved = sum(each.cost for each in rest), sum(each.after.moved for each in rest)
-        table.add_row("", counted(len(rest), "smaller one"), "", signed(cost), f"{moved:,}", style="dim")
+        cost, moved = sum(each.cost or 0 for each in rest), sum(each.after.moved for each in rest)
+        table.add_row("", counted(len(rest), "smaller one"), "", signed(cost, calendar), f"{moved:,}", style="dim")
     return table

@@ -5,9 +5,23 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from ...shop.events import Breakdown, Cancel, Done, Event, Expedite, Order, Repair, Strategy, Update
-from ...shop.hours import Calendar
-from ...shop.ticks import Time, show
+from ...shop import events
+from ...shop.calendar import Calendar
+from ...shop.ticks import Time
+
+_STRATEGIES = {
+    "his": "Best insertion",
+    "search": "Search for the best plan",
+    "neh": "Insertion, one machine a stage",
+    "fifo": "First come, first served",
+    "spt": "Shortest operation first",
+    "lpt": "Longest operation first",
+    "lwrf": "Least work left first",
+    "mwrf": "Most work left first",
+    "ltwf": "Smallest job first",
+    "mtwf": "Largest job first",
+    "edd": "Earliest due date first",
+}
 
 
 def printable(text: str) -> str:
@@ -36,8 +50,13 @@ def listed(names: Sequence[str], most: int = 3) -> str:
     return ", ".join(shortened(name, 40) for name in names[:most]) + rest
 
 
-def signed(change: Time) -> str:
-    return f"+{show(change)}" if change > 0 else show(change)
+def signed(change: Time, calendar: Calendar) -> str:
+    return ("+" if change > 0 else "") + calendar.show_duration(change)
+
+
+def strategy_title(name: str) -> str:
+    """What a strategy does, in a planner's words. A user's own strategy has only its name."""
+    return _STRATEGIES.get(name, name)
 
 
 def _later(calendar: Calendar, now: Time, then: Time) -> str:
@@ -46,23 +65,48 @@ def _later(calendar: Calendar, now: Time, then: Time) -> str:
     return calendar.show(then).removeprefix(f"{today.date()} " if today else "")
 
 
-def describe(event: Event, calendar: Calendar) -> str:
+def describe(event: events.Event, calendar: Calendar) -> str:
     """What happened, in a few printable words."""
+    return printable(_words(event, calendar))
+
+
+def _words(event: events.Event, calendar: Calendar) -> str:
     match event:
-        case Breakdown(machine=machine, duration=duration):
+        case events.Breakdown(machine=machine, duration=duration):
             until = "repaired" if duration is None else _later(calendar, event.at, event.at + duration)
-            return f"{printable(machine)} down until {until}"
-        case Repair(machine=machine):
-            return f"{printable(machine)} repaired"
-        case Order(jobs=jobs):
+            return f"{machine} down until {until}"
+        case events.Repair(machine=machine):
+            return f"{machine} repaired"
+        case events.Order(jobs=jobs):
             return f"Order: {listed([job.id for job in jobs])}"
-        case Cancel(job=job):
-            return f"{printable(job)} cancelled"
-        case Expedite(job=job):
-            return f"{printable(job)} expedited"
-        case Update(job=job):
-            return f"{printable(job)} corrected"
-        case Strategy(name=name):
-            return f"Strategy changed to {printable(name)}"
-        case Done(machine=machine):
-            return f"{printable(machine)} done"
+        case events.Cancel(job=job):
+            return f"{job} cancelled"
+        case events.Expedite(job=job):
+            return f"{job} expedited"
+        case events.Update(job=job):
+            return f"{job} corrected"
+        case events.Strategy(name=name):
+            return f"Strategy changed to {name}"
+        case events.Start() | events.Done():
+            late = "" if event.when is None else f" at {_later(calendar, event.at, event.when)}"
+            verb = "started" if isinstance(event, events.Start) else "finished"
+            return f"{event.machine} {verb} {event.job or 'its job'}{late}"
+        case events.Remaining(machine=machine, duration=duration):
+            return f"{machine} needs {calendar.show_duration(duration)} more"
+        case events.Scrap(job=job):
+            return f"{job} scrapped"
+        case events.Rework(job=job, stage=stage):
+            return f"{job} sent back to {stage}"
+        case events.Undo():
+            return "A mistaken event undone"
+        case events.Close() | events.Overtime():
+            span = f"{_later(calendar, event.at, event.start)} to {_later(calendar, event.start, event.end)}"
+            verb = "closed" if isinstance(event, events.Close) else "on overtime"
+            again = f", every {calendar.show_duration(event.every)}" if event.every else ""
+            return f"{event.machine or event.stage or 'The shop'} {verb} from {span}{again}"
+        case events.AddMachine(stage=stage, machine=machine):
+            return f"{machine} added to {stage}"
+        case events.Pin(machine=machine, jobs=pinned):
+            return f"Pinned to {machine}: {listed(pinned)}" if pinned else f"Pins of {machine} lifted"
+        case events.Sync(jobs=jobs):
+            return f"Order list of {counted(len(jobs), 'job')} read again"

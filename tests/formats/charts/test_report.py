@@ -53,7 +53,7 @@ async def test_each_machine_has_a_work_list_that_prints_on_a_sheet_of_its_own(re
     rows = await report.locator(".work-list", has_text="Saw").locator("tbody tr").all()
     assert [[cell.strip() for cell in await row.locator("td").all_text_contents()][:4] for row in rows] == [
         ["A", "0", "6", ""],
-        [MARKUP, "6", "8", "lost to a breakdown"],
+        [MARKUP, "6", "8", "work lost"],
         [MARKUP, "10", "16", "late"],
         ["R", "16", "20", ""],
     ]

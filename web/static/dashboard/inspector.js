@@ -4,7 +4,9 @@ import { html } from "../charts/base/dom.js";
 import { jobTags } from "./job-list.js";
 import { link, note, tag } from "../parts/widgets.js";
 import { byId, patch } from "../parts/patch.js";
-import { get } from "../parts/requests.js";
+import { get, pageAddress } from "../parts/requests.js";
+import { detailsOf, statusOf } from "../live/machine-status.js";
+import { Reporter } from "../live/reporter.js";
 import { stateChart } from "./state-chart.js";
 
 /** For each kind of message: its name, its tone, and whether the job is the one that sends it. */
@@ -21,14 +23,17 @@ export class Inspector {
   #choice = {};
   #asking = false;
   #again = false;
+  #view = undefined;
 
   constructor(store) {
     this.store = store;
+    this.reporter = new Reporter(() => this.#show());
   }
 
   /** {job} or {machine}; {} closes the panel. */
   choose(choice) {
     this.#choice = choice;
+    this.#view = undefined;
     byId("inspector").hidden = Object.keys(choice).length === 0;
     if (!byId("inspector").hidden) patch(byId("inspector"), this.#heading());
     this.refresh();
@@ -44,7 +49,9 @@ export class Inspector {
       const choice = this.#choice;
       // If no answer comes, the status bar says that the page is stale.
       const view = await get("page/agent", choice).catch(() => undefined);
-      if (view !== undefined && choice === this.#choice && this.store.present) this.#show(view);
+      if (view === undefined || choice !== this.#choice) continue;
+      this.#view = view;
+      this.#show();
     }
     this.#asking = false;
   }
@@ -55,8 +62,9 @@ export class Inspector {
     return html("header", {}, title, html("button", { class: "close", "data-close": true, "aria-label": "Close" }, "✕"));
   }
 
-  #show(view) {
-    const { store } = this;
+  #show() {
+    const [store, view] = [this.store, this.#view];
+    if (view === undefined || !store.connected) return;
     const job = store.jobs.get(this.#choice.job);
     const { state, why, recent } = view ?? this.#absent(job);
     const chart = store.shop.charts[this.#choice.job === undefined ? "machine" : "job"];
@@ -81,31 +89,47 @@ export class Inspector {
     const finish = this.store.finishOf(job);
     return [
       finish !== null && tag("", `Finish ${times.instant(finish)}`),
-      job.due !== null && tag("", `Due ${times.instant(job.due)}`),
-      job.family !== null && tag("", `Family ${job.family}`),
+      job.due !== null && tag("", `Due ${times.due(job.due)}`),
+      detailsOf(job).map(([name, value]) => tag("", `${name}: ${value}`)),
       jobTags(job, this.store),
     ];
   }
 
   #actions(job) {
     const { store } = this;
-    const draft = (type, words) => html("button", { "data-draft": type }, words);
+    const draft = (type, words) => store.takes(type) && html("button", { "data-draft": type }, words);
     const { machine } = this.#choice;
-    if (machine === undefined) {
-      const open = store.unfinished.has(job?.id) && !job.cancelled;
-      return open && [draft("expedite", "Expedite"), draft("update", "Correct"), draft("cancel", "Cancel job")];
-    }
-    const state = store.machineState(machine);
+    if (machine !== undefined) return store.machines.includes(machine) && this.#machineActions(machine, draft);
+    if (!job || job.cancelled) return null;
+    const open = store.unfinished.has(job.id);
+    return [open && [draft("expedite", "Expedite"), draft("update", "Correct"), draft("cancel", "Cancel job"), draft("scrap", "Scrap")], draft("rework", "Rework")];
+  }
+
+  #machineActions(machine, draft) {
+    const { store, reporter } = this;
+    const { key } = statusOf(store, machine);
+    const jobs = store.barsOn(machine).map((bar) => bar.job);
+    const runs = key === "running" || key === "overdue";
+    reporter.notice(machine, [key === "ready", jobs]);
+    const report = (type, words) => {
+      const attributes = { class: "primary", disabled: reporter.locked, "data-report": JSON.stringify({ type, machine, job: jobs[0] }) };
+      return store.takes(type) && html("button", attributes, `${words} ${jobs.join(", ")}`);
+    };
     return [
-      store.present.real && state === "busy" && html("button", { class: "primary", "data-done": machine }, "Operation done"),
-      state === "down" ? draft("repair", "Repair") : draft("breakdown", "Break down"),
+      key === "ready" && report("start", "Start"),
+      runs && [report("done", "Operation done:"), draft("remaining", "Needs longer")],
+      key === "down" ? draft("repair", "Repair") : [draft("start", "Started another job"), draft("breakdown", "Break down")],
+      draft("pin", "Pin jobs"),
+      html("a", { href: pageAddress("machine", { name: machine }) }, "Its page"),
     ];
   }
 
-  #exchange({ at, kind, job, machine }) {
-    const [verb, tone, fromJob] = EXCHANGES[kind];
+  /** A request says what priority it carried, and a rejection whom the machine preferred. */
+  #exchange({ at, kind, job, machine, priority = null, preferred = null }) {
+    const [verb, tone, fromJob] = EXCHANGES[kind] ?? [kind, "", false];
     const parties = [link("job", job), link("machine", machine)];
     const [sender, receiver] = fromJob ? parties : parties.reverse();
-    return html("li", {}, html("time", {}, this.store.times.brief(at)), sender, tag(tone, verb), receiver);
+    const remark = preferred !== null ? ["prefers ", link("job", preferred)] : kind === "request" && priority !== null && `priority ${priority}`;
+    return html("li", {}, html("time", {}, this.store.times.brief(at)), sender, tag(tone, verb), receiver, remark && html("span", { class: "note" }, remark));
   }
 }

@@ -1,6 +1,7 @@
 // The unfinished jobs, the most pressing first; or any job that is searched for.
 
 import { counted } from "../charts/base/dom.js";
+import { statusOf } from "../live/machine-status.js";
 import { link, note, table, tag } from "../parts/widgets.js";
 import { byId, patch } from "../parts/patch.js";
 
@@ -9,8 +10,9 @@ const MOST = 40;
 function whereabouts(job, store) {
   if (job.cancelled) return "Cancelled";
   if (!store.unfinished.has(job.id)) return "Done";
-  const machine = store.running.ofJob(job.id)[0]?.machine;
-  return machine === undefined ? `Waits for ${store.shop.stages[job.stage].name}` : `On ${machine}`;
+  const [machine, held] = [store.machineOf(job.id), store.holding.ofJob(job.id)[0]?.machine];
+  if (machine !== undefined) return `${store.ready.ofJob(job.id).length > 0 ? "Ready at" : "On"} ${machine}`;
+  return `Waits for ${store.shop.stages[job.stage].name}${held ? ` on ${held}` : ""}`;
 }
 
 export function jobTags(job, store) {
@@ -18,8 +20,14 @@ export function jobTags(job, store) {
   return [
     job.blocked && tag("alarm", "Blocked"),
     lateness > 0 && tag("alarm", `${store.times.duration(lateness)} late`),
+    isOverdue(job, store) && tag("alarm", "Overdue"),
     job.expedited && tag("accent", "Expedited"),
   ].filter(Boolean);
+}
+
+function isOverdue(job, store) {
+  const machine = store.machineOf(job.id);
+  return machine !== undefined && statusOf(store, machine).key === "overdue";
 }
 
 function latenessOf(job, finish) {
@@ -29,7 +37,7 @@ function latenessOf(job, finish) {
 export function showJobs(store) {
   const { times, anyDue } = store;
   const wanted = byId("find").value.trim().toLowerCase();
-  const jobs = wanted ? [...store.jobs.values()].filter((job) => job.id.toLowerCase().includes(wanted)) : [...store.unfinished.values()];
+  const jobs = wanted ? [...store.jobs.values()].filter((job) => [job.id, ...Object.values(job.info ?? {})].some((text) => text.toLowerCase().includes(wanted))) : [...store.unfinished.values()];
   const ranked = jobs.map((job) => {
     const finish = store.finishOf(job);
     const exact = job.id.toLowerCase() === wanted;
@@ -40,7 +48,7 @@ export function showJobs(store) {
     link("job", job.id),
     whereabouts(job, store),
     finish === null ? "–" : times.instant(finish),
-    anyDue && (job.due === null ? "–" : times.instant(job.due)),
+    anyDue && (job.due === null ? "–" : times.due(job.due)),
     jobTags(job, store),
   ]);
   patch(

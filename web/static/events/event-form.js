@@ -8,14 +8,15 @@ import { byId } from "../parts/patch.js";
 import { post, send } from "../parts/requests.js";
 
 export class EventForm {
-  /** While a preview is shown: its {scene, caption}. */
+  /** While a preview is shown: its {scene, caption}, and its `shop` if the event changes that. */
   shown = null;
   #subject = {};
   #fields = null;
   #asked = null;
   #chosen = null;
   #opener = null;
-  #draft = 0;
+  #applying = false;
+  #question = new AbortController();
 
   /** `onChange` is called when the panel opens or closes, and when `shown` changes. */
   constructor(store, onChange) {
@@ -39,15 +40,20 @@ export class EventForm {
     return byId("event-type").value;
   }
 
-  /** `subject` is the {job} or {machine} to fill in. */
-  open(type, subject) {
-    const types = Object.keys(EVENTS).filter((each) => each !== "done" || this.store.present.real);
-    fill(byId("event-type"), types.map((each) => html("option", { value: each }, EVENTS[each].title))).value = type;
+  /** `subject` has what to fill in, such as a `job` or a `machine`. With `preview`, the draft is previewed at once. */
+  open(type, subject, { preview = false } = {}) {
+    const groups = Object.entries(EVENTS).map(([label, events]) => {
+      const offered = Object.entries(events).filter(([each]) => this.store.takes(each));
+      return offered.length > 0 && html("optgroup", { label }, offered.map(([value, { title }]) => html("option", { value }, title)));
+    });
+    fill(byId("event-type"), groups).value = type;
+    byId("compare").hidden = !this.store.takes("strategy");
     this.#subject = subject;
     this.#opener = document.activeElement;
     this.panel.hidden = false;
     this.#showFields();
-    byId("event-fields").querySelector("input, select").focus();
+    if (preview) this.#attempt(() => this.#preview(false));
+    (preview ? byId("apply") : byId("event-fields").querySelector("input, select")).focus({ preventScroll: preview });
   }
 
   close() {
@@ -57,33 +63,36 @@ export class EventForm {
   }
 
   #showFields() {
-    this.#fields = EVENTS[this.#type].fields(this.store, this.#subject);
+    this.#fields = Object.assign({}, ...Object.values(EVENTS))[this.#type].fields(this.store, this.#subject);
     fill(byId("event-fields"), this.#fields.element);
-    byId("preview").parentNode.hidden = this.#type === "done";
     this.#forget();
   }
 
   /** The draft has changed, so what was found for it, or is still being worked out, no longer holds. */
   #forget() {
-    this.#draft++;
+    this.#question.abort();
+    this.#question = new AbortController();
+    this.panel.ariaBusy = null;
     this.shown = this.#asked = this.#chosen = null;
     for (const id of ["outcome", "event-error"]) fill(byId(id));
     fill(byId("apply"), "Apply");
     this.onChange();
   }
 
-  /** One request at a time. The buttons are not disabled, since that would take the keyboard's focus from them. */
+  /** Shows what went wrong. While an event is being sent, nothing else is, so a doubled click applies it once. */
   async #attempt(action) {
-    if (this.panel.ariaBusy) return;
+    if (this.#applying) return;
+    const doing = action();
+    const { signal } = this.#question;
     this.panel.ariaBusy = "true";
     try {
-      await action();
+      await doing;
     } catch (error) {
       if (!this.shown) fill(byId("outcome"));
       if (this.isOpen) fill(byId("event-error"), error.message);
       else toast(error.message, true);
     } finally {
-      this.panel.ariaBusy = null;
+      if (!signal.aborted) this.panel.ariaBusy = null;
     }
   }
 
@@ -93,16 +102,18 @@ export class EventForm {
 
   async #preview(comparing) {
     this.#forget();
-    const draft = this.#draft;
+    const { signal } = this.#question;
     fill(byId("outcome"), note("Planning on a copy of the shop…"));
     const drafted = await this.#event();
     const { strategy, strategies } = this.store.present;
     const [event, first] = drafted.type === "strategy" ? [null, drafted.name] : [drafted, strategy];
-    const answer = await post("page/preview", { event, strategies: comparing ? strategies : [first] });
-    if (draft !== this.#draft) return;
+    const asked = comparing ? Object.keys(strategies) : event ? [] : [first];
+    const answer = await post("page/preview", { event, strategies: asked }, { signal }).catch((error) => signal.aborted || Promise.reject(error));
+    if (signal.aborted) return;
+    const chosen = answer.previews.find((each) => each.strategy === first) ?? answer.previews[0];
     this.#asked = { event, answer };
-    fill(byId("outcome"), outcomeOf(answer.previews, answer.previews.find((each) => each.strategy === first), this.store));
-    this.#choose(first);
+    fill(byId("outcome"), outcomeOf(answer.previews, chosen, this.store));
+    this.#choose(chosen.strategy);
     byId("outcome").scrollIntoView({ block: "nearest" });
   }
 
@@ -111,17 +122,19 @@ export class EventForm {
     const { event, answer } = this.#asked;
     const preview = answer.previews.find((each) => each.strategy === strategy);
     this.#chosen = strategy;
-    if (!event) this.#fields.select.value = strategy;
-    fill(byId("effects"), effectsOf(preview, store));
+    if (!event) this.#fields.control.value = strategy;
+    fill(byId("effects"), effectsOf(preview, answer, store));
     fill(byId("apply"), event && strategy !== store.present.strategy ? `Apply, and use ${strategy}` : "Apply");
-    const caption = `A preview as of ${store.times.instant(answer.at)}, over the plan in force. ${finishChange(preview, store.times)}. Nothing is applied yet.`;
-    this.shown = { scene: previewScene(store, event, answer, preview), caption };
+    const caption = `A preview as of ${store.times.instant(answer.at)}, over the plan in force. ${finishChange(preview, answer, store.times)}. Nothing is applied yet.`;
+    this.shown = { scene: previewScene(store, event, answer, preview), caption, shop: answer.shop };
     this.onChange();
   }
 
   async #apply() {
-    const [event, strategy] = [await this.#event(), this.#chosen];
-    const answers = [await send(event)];
+    this.#applying = true;
+    const strategy = this.#chosen;
+    const sending = this.#event().then(async (event) => [event, await send(event)]);
+    const [event, ...answers] = await sending.finally(() => (this.#applying = false));
     this.close();
     if (event.type !== "strategy" && strategy !== null && strategy !== this.store.present.strategy) {
       answers.push(await send({ type: "strategy", name: strategy }));

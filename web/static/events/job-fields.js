@@ -19,7 +19,10 @@ export class JobFields {
       const time = job.times?.[stage] ?? null;
       return isByMachine(time) ? Object.entries(time).map(([machine, each]) => [machine, timeInput(machine, each)]) : timeInput(name, time);
     });
-    this.due = input("Due", { type: times.dated ? "datetime-local" : "number", value: job.due, placeholder: "None" });
+    // A job that is due by the end of a day has a date alone.
+    const dateType = /^[\d-]{10}$/.test(job.due) ? "date" : "datetime-local";
+    const due = times.dated && typeof job.due === "number" ? times.written(job.due) : job.due;
+    this.due = input("Due", { type: times.dated ? dateType : "number", value: due, placeholder: "None" });
     this.original = this.read();
   }
 

@@ -19,7 +19,7 @@ class TypedOrder {
     this.store = store;
     this.list = html("div");
     const add = html("button", { type: "button", class: "link", onclick: () => this.#add().focus() }, "Add another job");
-    const unit = store.times.dated && note(`Times are in ${store.times.unit}s.`);
+    const unit = note(`Times are in ${store.times.unit}s.`);
     this.element = html("fieldset", {}, this.list, html("div", { class: "line" }, add, unit));
     this.#add();
   }
@@ -57,13 +57,13 @@ class TypedOrder {
   }
 }
 
-class UploadedOrder {
+export class UploadedOrder {
   #reading = null;
 
   /** `onChosen` hears whether there is a file. */
-  constructor(onChosen) {
+  constructor(words, onChosen = () => {}) {
     this.onChosen = onChosen;
-    this.file = html("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.xlsm,.json" });
+    this.file = html("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods,.json" });
     const choice = (names) => html("select", {}, html("option", { value: "" }, "Detect"), names.map((name) => html("option", {}, name)));
     this.hints = {
       ...Object.fromEntries(Object.entries(CHOICES).map(([hint, names]) => [hint, choice(names)])),
@@ -74,7 +74,7 @@ class UploadedOrder {
     const hints = Object.entries(this.hints).map(([hint, control]) => field(`--${hint}`, control));
     this.details = html("details", { hidden: true }, html("summary", {}, "How to read the file"), html("div", { class: "pair" }, hints));
     this.status = html("div", { role: "status" });
-    this.element = html("div", { class: "upload", onchange: () => this.#load() }, field("Or upload a CSV, Excel or JSON file", this.file), this.status, this.details);
+    this.element = html("div", { class: "upload", onchange: () => this.#load() }, field(words, this.file), this.status, this.details);
   }
 
   get chosen() {
@@ -113,7 +113,7 @@ class UploadedOrder {
 
 export function orderFields(store) {
   const typed = new TypedOrder(store);
-  const uploaded = new UploadedOrder((chosen) => Object.assign(typed.element, { hidden: chosen, disabled: chosen }));
+  const uploaded = new UploadedOrder("Or upload a CSV, Excel or JSON file", (chosen) => Object.assign(typed.element, { hidden: chosen, disabled: chosen }));
   return {
     element: [typed.element, uploaded.element],
     read: async () => ({ jobs: uploaded.chosen ? await uploaded.read() : typed.read() }),

@@ -19,7 +19,13 @@ export function previewScene(store, event, { at, current }, preview) {
     past.down = [...past.down, new Track([[null, null, event.machine, at, end]])];
   }
   if (event?.type === "repair") past.down = past.down.map((track) => endedAt(track, event.machine, at, store.machines));
-  return Scene.asOf(at, past, preview.operations, { previous: new Track(current), nowLabel: "What if" });
+  const pins = { ...store.present.pins, ...(event?.type === "pin" && { [event.machine]: event.jobs }) };
+  const scene = Scene.asOf(at, past, preview.operations, { previous: new Track(current), nowLabel: "What if", pins });
+  if (event?.type === "done") {
+    const ended = store.barsOn(event.machine).map(({ job, stage, machine, start }) => [job, stage, machine, start, at]);
+    scene.layers.push({ kind: "done", track: new Track(ended) });
+  }
+  return scene;
 }
 
 function endedAt(track, repaired, at, machines) {
@@ -27,8 +33,20 @@ function endedAt(track, repaired, at, machines) {
   return new Track(machines.flatMap((machine) => track.lane(machine).map(row)));
 }
 
-export function finishChange({ makespan, makespan_before: before }, times) {
-  return `Finish ${times.shift(before, makespan)}`;
+/** `answer` is the server's, which says how many jobs are blocked at present. */
+export function finishChange(preview, answer, times) {
+  const before = { makespan: preview.makespan_before, blocked: answer.blocked };
+  return `Finish ${times.planShift(before, { makespan: preview.makespan, blocked: preview.blocked.length })}`;
+}
+
+/** How an order list differs from the shop's jobs. */
+function syncChanges(sync) {
+  const rows = Object.entries({ New: sync.new, Changed: sync.changed, Unchanged: sync.unchanged, Missing: sync.missing }).map(([words, ids]) => [
+    words,
+    ids.length.toLocaleString("en"),
+    ids.slice(0, MOST).join(", ") + (ids.length > MOST ? ", …" : ""),
+  ]);
+  return html("div", { id: "sync-changes" }, table(["In the list", "Jobs", ""], rows));
 }
 
 function strategies(previews, chosen, { times, anyDue, present }) {
@@ -36,7 +54,7 @@ function strategies(previews, chosen, { times, anyDue, present }) {
   const rows = ranked.map((preview) => {
     const radio = html("input", { type: "radio", name: "chosen", value: preview.strategy, checked: preview === chosen });
     return [
-      html("label", { class: "choice" }, radio, preview.strategy, preview.strategy === present.strategy && tag("", "in use")),
+      html("label", { class: "choice" }, radio, present.strategies[preview.strategy], preview.strategy === present.strategy && tag("", "in use")),
       html("span", { title: times.instant(preview.makespan) }, times.change(preview.makespan - preview.makespan_before)),
       anyDue && times.duration(preview.tardiness),
       preview.moved.toLocaleString("en"),
@@ -55,7 +73,7 @@ function promises(title, changed, headings, cells) {
   );
 }
 
-export function effectsOf(preview, store) {
+export function effectsOf(preview, answer, store) {
   const { times } = store;
   const shift = (each) => each.finish - each.finish_before;
   const isLate = ({ finish, due }) => due !== null && finish > due;
@@ -69,8 +87,9 @@ export function effectsOf(preview, store) {
   const delayed = moved.filter((each) => shift(each) > 0).sort((a, b) => isLate(b) - isLate(a) || shift(b) - shift(a));
   const earlier = moved.length - delayed.length;
   return [
-    html("p", { class: "verdict" }, finishChange(preview, times)),
+    html("p", { class: "verdict" }, finishChange(preview, answer, times)),
     note(preview.text),
+    preview.sync && syncChanges(preview.sync),
     preview.blocked.length > 0 && html("p", { class: "error" }, `${counted(preview.blocked.length, "job")} would wait for a repair.`),
     promises("We could deliver", fresh.sort((a, b) => b.finish - a.finish), ["Job", "Finish", ""], (each) => [each.job, finish(each), verdict(each)]),
     promises(`It would delay ${counted(delayed.length, "job")}`, delayed, ["Job", "By", ""], (each) => [

@@ -1,4 +1,4 @@
-// The figures above the chart, and the table of stages.
+// The shop's main figures, and the table of its stages.
 
 import { counted, html } from "../charts/base/dom.js";
 import { table, tag } from "../parts/widgets.js";
@@ -7,33 +7,42 @@ import { byId, patch } from "../parts/patch.js";
 const percent = (share, places = 0) => `${(100 * share).toFixed(places)}%`;
 
 function figure(label, value, remark, alarming = false) {
-  const shown = html("dd", { class: alarming ? "value alarm" : "value", title: value }, value);
+  const shown = html("dd", { class: alarming ? "value alarm" : "value" }, value);
   return html("div", { class: "card figure" }, html("dt", {}, label), shown, html("dd", {}, remark));
+}
+
+/** The day is set smaller, and the time goes to a line of its own if there is no room for both. */
+function instantOf(at, times) {
+  const { day, time } = times.parts(at);
+  return [day && [html("small", {}, day), " "], time];
 }
 
 function finish({ present: { makespan, jobs }, plans, times }) {
   if (jobs.unfinished === 0) {
-    return figure("Finished", jobs.finished > 0 ? times.instant(makespan) : "–", "No work is left");
+    return figure("Finished", jobs.finished > 0 ? instantOf(makespan, times) : "–", "No work is left");
   }
+  if (jobs.blocked > 0) return figure("Forecast finish", "Unknown", `${counted(jobs.blocked, "job")} blocked`, true);
   const { before } = plans.at(-1) ?? {};
   let remark = "On the first plan";
-  if (before?.makespan === makespan) remark = "As in the previous plan";
+  if (before?.blocked > 0) remark = "Blocked work goes on";
+  else if (before?.makespan === makespan) remark = "As in the previous plan";
   else if (before) remark = `${times.change(makespan - before.makespan)} on the previous plan`;
-  if (jobs.blocked > 0) remark = "Without the blocked work";
-  return figure("Forecast finish", times.instant(makespan), remark);
+  return figure("Forecast finish", instantOf(makespan, times), remark);
 }
 
-function gap({ present: { makespan, bound, jobs }, times }) {
-  if (jobs.unfinished === 0 || bound === 0) return figure("Gap to lower bound", "–", "Nothing to plan");
+function gap({ present: { makespan, bound, clock, jobs }, times }) {
+  if (jobs.unfinished === 0 || bound <= clock) return figure("Gap to lower bound", "–", "Nothing to plan");
   if (jobs.blocked > 0) return figure("Gap to lower bound", "–", "Work is blocked");
-  const value = makespan <= bound ? "Optimal" : percent((makespan - bound) / bound, 1);
+  // Against the time that is left: against all the time since the shop began, any gap would shrink to nothing.
+  const value = makespan <= bound ? "Optimal" : percent((makespan - bound) / Math.max(bound - clock, 1e-6), 1);
   return figure("Gap to lower bound", value, `The bound is ${times.instant(bound)}`);
 }
 
 function bottleneck({ present, shop, times }) {
   const stage = present.bottleneck;
   if (stage === null) return figure("Bottleneck", "–", "No stage has work left");
-  return figure("Bottleneck", shop.stages[stage].name, `${times.duration(present.stages[stage].left)} of work per machine`);
+  const { left, stopped } = present.stages[stage];
+  return figure("Bottleneck", shop.stages[stage].name, `${times.duration(left)} of work${stopped ? ", and no machine" : " per machine"}`, stopped);
 }
 
 function progress({ present: { jobs, running } }) {
@@ -47,15 +56,16 @@ function lateness({ present: { jobs } }) {
 }
 
 function machines({ present }) {
-  const count = (state) => present.machines.filter((each) => each === state).length;
+  const count = (state) => present.machines.filter((each) => each.state === state).length;
   return figure("Machines busy", `${count("busy")} of ${present.machines.length}`, [
-    `${count("idle")} idle, `,
+    `${present.machines.length - count("busy") - count("down")} idle, `,
     html("span", { class: count("down") > 0 && "alarm" }, `${count("down")} down`),
   ]);
 }
 
-export function showFigures(store) {
-  const figures = [finish, gap, progress, store.anyDue && lateness, machines, bottleneck].filter(Boolean);
+/** The gap to the lower bound means something only to planners. */
+export function showFigures(store, { withGap }) {
+  const figures = [finish, withGap && gap, progress, store.anyDue && lateness, machines, bottleneck].filter(Boolean);
   patch(byId("figures"), figures.map((each) => each(store)));
 }
 

@@ -1,9 +1,9 @@
 // Redraws part of the page in place, so that focus, scrolling and a click in progress outlast an update.
-// Listeners are not carried over: buttons in such parts say what they do in data- attributes, which dashboard.js reads.
+// Listeners are not carried over: buttons in such parts say what they do in data- attributes, which the page reads.
 
-import { html } from "../charts/base/dom.js";
+import { byId, html } from "../charts/base/dom.js";
 
-export const byId = (id) => document.getElementById(id);
+export { byId };
 
 export function patch(element, ...children) {
   patchChildren(element, html("div", {}, ...children));

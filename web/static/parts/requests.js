@@ -27,8 +27,14 @@ export async function get(path, query) {
   return (await request(path, query)).json();
 }
 
-export async function post(path, body, headers = {}) {
-  const options = { method: "POST", body: JSON.stringify(body), headers: { "Content-Type": "application/json", ...headers } };
+/** The address of another page of this server, with the token. */
+export function pageAddress(path, query = {}) {
+  return `./${path}?${new URLSearchParams({ ...query, token: TOKEN })}`;
+}
+
+/** Aborting the `signal` also stops the server's work. */
+export async function post(path, body, { headers, signal } = {}) {
+  const options = { method: "POST", signal, body: JSON.stringify(body), headers: { "Content-Type": "application/json", ...headers } };
   return (await request(path, {}, options)).json();
 }
 
@@ -43,7 +49,7 @@ export async function send(event) {
   const text = JSON.stringify(event);
   if (!unanswered.has(text)) unanswered.set(text, crypto.getRandomValues(new Uint32Array(4)).join("-"));
   try {
-    const answer = await post("api/events", event, { "Idempotency-Key": unanswered.get(text) });
+    const answer = await post("api/events", event, { headers: { "Idempotency-Key": unanswered.get(text) } });
     unanswered.delete(text);
     return answer;
   } catch (error) {

@@ -27,6 +27,8 @@ export function svg(tag, attributes = {}, ...children) {
   return furnished(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+export const byId = (id) => document.getElementById(id);
+
 export function counted(number, noun) {
   return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -11,7 +11,7 @@ const CLOCK_STEPS = [
 ];
 const LAST_SECOND = Date.UTC(9999, 11, 31) / 1000;
 
-// The shop's wall clock knows no time zones, so its dates are handled as if they were in UTC.
+// A "moment" here is a reading of the shop's wall clock, held as the seconds since 1970 of that reading in UTC.
 const dateStyle = (options) => new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", ...options });
 const AS_DAY = dateStyle({ weekday: "short", day: "numeric", month: "short" });
 const AS_WEEKDAY = dateStyle({ weekday: "short" });
@@ -25,21 +25,79 @@ function timeOfDay(seconds, exact) {
   return new Date(seconds * 1000).toISOString().slice(11, exact ? 19 : 16);
 }
 
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(Math.max(least, 1e-6)));
+  return [1, 2, 5, 10].map((digit) => digit * power).find((each) => each >= least);
+}
+
 export class Times {
-  constructor({ start, unit, seconds }) {
-    this.origin = start === null ? null : Date.parse(`${start}Z`) / 1000;
-    this.unit = unit;
-    this.seconds = seconds;
+  #offsets = new Map();
+
+  /** `origin` is the shop's time 0 in seconds since 1970, or null. `seconds` is the length of one unit. */
+  constructor({ origin, unit, seconds, zone }) {
+    Object.assign(this, { origin, unit, seconds });
+    this.zone = zone && new Intl.DateTimeFormat("en", { timeZone: zone, timeZoneName: "longOffset" });
   }
 
   get dated() {
     return this.origin !== null;
   }
 
-  /** Seconds since 1970, or null if the instant has no date. */
+  /** How many seconds the wall clock is ahead of UTC. Clocks change only on a quarter of an hour. */
+  #offset(utc) {
+    if (!this.zone) return 0;
+    const quarter = Math.floor(utc / 900);
+    if (!this.#offsets.has(quarter)) {
+      const [, sign, hours = 0, minutes = 0] = this.zone.format(quarter * 900e3).match(/GMT(?:(.)(\d+):(\d+))?/);
+      this.#offsets.set(quarter, (sign === "+" ? 1 : -1) * (hours * HOUR + minutes * MINUTE));
+    }
+    return this.#offsets.get(quarter);
+  }
+
+  /** Null if the instant has no date. */
   #moment(at) {
-    const moment = Math.round(this.origin + at * this.seconds);
-    return this.dated && Math.abs(moment) < LAST_SECOND ? moment : null;
+    const utc = Math.round(this.origin + at * this.seconds);
+    return this.dated && Math.abs(utc) < LAST_SECOND ? utc + this.#offset(utc) : null;
+  }
+
+  #timeOf(moment) {
+    return (moment - this.#offset(moment - this.#offset(moment)) - this.origin) / this.seconds;
+  }
+
+  /** An instant as a scenario or a date field takes it: "2027-03-22T06:00", or a number. */
+  written(at) {
+    const moment = this.#moment(at);
+    if (moment === null) return Number(at.toFixed(6));
+    return new Date(moment * 1000).toISOString().slice(0, moment % MINUTE === 0 ? 16 : 19);
+  }
+
+  /** The round instant nearest to `at`, on a grid whose steps are at least `least` long; and that step. */
+  snap(at, least) {
+    const seconds = CLOCK_STEPS.find((each) => each >= Math.max(least * this.seconds, this.seconds > 1 ? MINUTE : 1));
+    if (seconds && this.#moment(at) !== null) {
+      return { at: this.#timeOf(Math.round(this.#moment(at) / seconds) * seconds), step: seconds / this.seconds };
+    }
+    const step = roundStep(least);
+    return { at: Math.round(at / step) * step, step };
+  }
+
+  /** The day and the time of day, apart. Without dates, the day is empty. */
+  parts(at) {
+    const moment = this.#moment(at);
+    if (moment === null) return { day: "", time: this.instant(at) };
+    return { day: AS_DAY.format(moment * 1000), time: timeOfDay(moment, this.seconds === 1) };
+  }
+
+  /** What is due by the end of a day is named by that day, not by the midnight that begins the next. */
+  due(at) {
+    const moment = this.#moment(at);
+    return moment !== null && moment % DAY === 0 ? AS_DAY.format((moment - DAY) * 1000) : this.instant(at);
+  }
+
+  /** An instant without its day, if that is the day of `now`. */
+  near(at, now) {
+    const { day, time } = this.parts(at);
+    return day === this.parts(now).day ? time : this.instant(at);
   }
 
   instant(at) {
@@ -68,6 +126,12 @@ export class Times {
     return `${this.instant(before)} → ${target} (${this.change(after - before)})`;
   }
 
+  /** How the finish moves from one {makespan, blocked} to the next. A plan with blocked work has no finish. */
+  planShift(before, after) {
+    if (after.blocked > 0) return `unknown (${after.blocked === 1 ? "1 job is" : `${after.blocked} jobs are`} blocked)`;
+    return !before || before.blocked > 0 ? this.instant(after.makespan) : this.shift(before.makespan, after.makespan);
+  }
+
   duration(length) {
     if (!this.dated) return decimal(length, length < 1 ? 6 : 2);
     if (length > 0 && length * this.seconds < MINUTE) return `${decimal(length * this.seconds, 1)} s`;
@@ -77,7 +141,8 @@ export class Times {
       [Math.floor(minutes / 60) % 24, "h"],
       [minutes % 60, "min"],
     ];
-    const named = parts.filter(([count]) => count > 0).slice(0, 2);
+    const largest = parts.findIndex(([count]) => count > 0);
+    const named = parts.slice(largest, largest + 2).filter(([count]) => count > 0);
     return named.map((part) => part.join(" ")).join(" ") || "0 min";
   }
 
@@ -90,9 +155,7 @@ export class Times {
     const perPixel = (to - from) / pixels;
     const step = CLOCK_STEPS.find((seconds) => seconds >= 88 * perPixel * this.seconds);
     if (step && this.#moment(to) !== null) return this.#datedMarks(from, to, step);
-    const least = Math.max(perPixel * (56 + 8 * String(Math.round(to)).length), 1e-6);
-    const power = 10 ** Math.floor(Math.log10(least));
-    const stride = [1, 2, 5, 10].map((digit) => digit * power).find((each) => each >= least);
+    const stride = roundStep(perPixel * (56 + 8 * String(Math.round(to)).length));
     const marks = [];
     for (let count = Math.ceil(Math.max(from, 0) / stride); count * stride <= to; count++) {
       marks.push({ at: count * stride, label: decimal(count * stride, 6) });
@@ -103,13 +166,15 @@ export class Times {
   #datedMarks(from, to, step) {
     const marks = [];
     const monday = 4 * DAY; // 1970 began on a Thursday
-    const first = Math.ceil((this.origin + from * this.seconds - monday) / step) * step + monday;
-    for (let moment = first; moment <= this.origin + to * this.seconds; moment += step) {
+    const first = Math.ceil((this.#moment(from) - monday) / step) * step + monday;
+    for (let moment = first; moment <= this.#moment(to); moment += step) {
+      const at = this.#timeOf(moment);
+      if (this.#moment(at) !== moment) continue; // the clock skips it
       const major = moment % DAY === 0;
       let label = timeOfDay(moment, step < MINUTE);
       if (major) label = (step > 14 * DAY ? AS_DATE : AS_DAY).format(moment * 1000);
       else if (moment === first) label = `${AS_WEEKDAY.format(moment * 1000)} ${label}`;
-      marks.push({ at: (moment - this.origin) / this.seconds, label, major });
+      marks.push({ at, label, major });
     }
     return marks;
   }

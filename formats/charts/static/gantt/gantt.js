@@ -1,14 +1,17 @@
 // The Gantt chart of the dashboard and of the report.
 
-import { captionOf, legendOf } from "./captions.js";
+import { captionOf, familyLegendOf, legendOf, loadCaptionOf } from "./captions.js";
 import { fill, html } from "../base/dom.js";
+import { Editor } from "./editing.js";
 import { followKeys, followPointers } from "./gestures.js";
 import { Painter } from "./painter.js";
 import { Palette } from "./palette.js";
 import { Pen } from "./pen.js";
+import { loadOf } from "./resource-load.js";
 import { AXIS, Viewport } from "./viewport.js";
 
 const KEYS = "Arrow keys go from bar to bar, Enter chooses a job, plus and minus zoom, and Shift with an arrow pans.";
+const EDITING_KEYS = "M moves the bar, and T marks a span of time: then use the arrows, and Enter or Escape.";
 
 export class Gantt {
   scene = null;
@@ -23,18 +26,44 @@ export class Gantt {
 
   /** `onChoose` gets {job} or {machine}, or {} for nothing. `tools` is where the zoom buttons go. */
   constructor(root, tools, shop, times, onChoose) {
-    this.times = times;
-    this.view = new Viewport(shop);
-    this.onChoose = onChoose;
+    Object.assign(this, { times, onChoose, view: new Viewport() });
+    this.editor = new Editor(this, () => this.#showDraft());
     this.canvas = html("canvas", { tabindex: 0, role: "application", "aria-label": `Gantt chart. ${KEYS}` });
     this.names = html("div", { class: "names" });
     this.scroller = html("div", { class: "scroller" }, this.names, html("div", { class: "plot" }, this.canvas));
     this.tip = html("div", { class: "tip", role: "status" });
     this.legend = html("ul", { class: "legend", "aria-label": "Legend" });
-    this.root = fill(root, this.scroller, this.tip, this.legend);
+    this.families = html("ul", { class: "families", "aria-label": "Colours of families" });
+    this.root = fill(root, this.scroller, this.tip, this.legend, this.families);
     this.#buildTools(tools);
-    this.#buildNames();
+    this.setShop(shop);
     this.#listen();
+  }
+
+  /** For a shop whose machines or hours have changed. */
+  setShop(shop) {
+    this.shop = shop;
+    this.#cursor = null;
+    this.editor.cancel();
+    this.#layOut();
+    this.#buildNames();
+  }
+
+  #layOut() {
+    this.view.layOut(this.shop, Boolean(this.scene?.previous));
+    this.root.style.setProperty("--row", `${this.view.lanes[0].height}px`);
+  }
+
+  /**
+   * Let the user edit, or with null, only look. The chart itself changes nothing:
+   * - `onMove({job, stage, machine, jobs})`: an operation was dropped. `jobs` is that machine's list up to it.
+   * - `onSpan({machine, from, to, closed})`: a span was marked on a lane. `closed` if most of it is closed time.
+   */
+  edit(handlers) {
+    this.editor.handlers = handlers ?? {};
+    this.markButton.hidden = !handlers?.onSpan;
+    this.canvas.ariaLabel = `Gantt chart. ${KEYS} ${handlers ? EDITING_KEYS : ""}`;
+    this.editor.cancel();
   }
 
   #buildTools(tools) {
@@ -45,11 +74,16 @@ export class Gantt {
     };
     const zooms = [button("−", "Zoom out", () => this.zoom(1 / 1.5)), button("+", "Zoom in", () => this.zoom(1.5))];
     fill(tools, zooms, this.modes.all, this.modes.now);
+    const hint = "Then drag along a lane, for overtime or maintenance";
+    this.markButton = html("button", { hidden: true, title: hint, onclick: () => this.editor.toggleMarking() }, "Mark time");
+    tools.before(this.markButton);
   }
 
   #buildNames() {
-    const rows = this.view.rows.map(({ stage, machine }) => {
-      if (machine === null) return html("div", { class: "stage", title: stage.name }, stage.name);
+    this.labels.clear();
+    const rows = this.view.rows.map(({ title, machine, resource }) => {
+      if (resource) return html("div", { class: "resource", title: resource.name }, html("span", {}, resource.name), resource.count > 1 && `×${resource.count}`);
+      if (machine === null) return html("div", { class: "stage", title }, title);
       const onclick = () => this.onChoose({ machine });
       this.labels.set(machine, html("button", { class: "machine", title: machine, onclick }, html("span", {}, machine)));
       return this.labels.get(machine);
@@ -60,7 +94,10 @@ export class Gantt {
   #listen() {
     followPointers(this.canvas, this);
     followKeys(this.canvas, this);
-    this.canvas.addEventListener("blur", () => this.#setCursor(null));
+    this.canvas.addEventListener("blur", () => {
+      this.#setCursor(null);
+      if (this.editor.draft) this.editor.cancel();
+    });
     this.scroller.addEventListener("scroll", () => this.repaint());
     new ResizeObserver(() => this.repaint()).observe(this.scroller);
     for (const query of ["(prefers-color-scheme: dark)", "print"]) {
@@ -72,11 +109,9 @@ export class Gantt {
   }
 
   show(scene) {
-    if (!this.scene || Boolean(scene.previous) !== Boolean(this.scene.previous)) {
-      this.view.layOut(Boolean(scene.previous));
-      this.root.style.setProperty("--row", `${this.view.lanes[0].height}px`);
-    }
+    const wasComparing = Boolean(this.scene?.previous);
     this.scene = scene;
+    if (Boolean(scene.previous) !== wasComparing) this.#layOut();
     this.modes.now.hidden = !scene.now;
     if (!scene.now && this.view.mode === "now") this.view.setMode("all");
     this.repaint();
@@ -137,13 +172,16 @@ export class Gantt {
     const { canvas, view, scene } = this;
     if (!scene || canvas.parentNode.clientWidth === 0) return;
     this.#fitCanvas();
-    view.frame(scene);
+    if (!this.editor.draft) view.frame(scene); // the chart holds still under a drag
     this.#paintedNow = scene.now?.() ?? 0;
     this.#pen ??= new Pen(canvas.getContext("2d"), new Palette(canvas));
-    const used = new Painter(this.#pen, view, scene, this.times, { ...this.#chosen, cursor: this.#cursor }).paint();
+    const focus = { ...this.#chosen, cursor: this.editor.draft ? null : this.#cursor, draft: this.editor.draft };
+    const { used, families } = new Painter(this.#pen, view, scene, this.times, focus).paint();
     for (const [mode, button] of Object.entries(this.modes)) button.setAttribute("aria-pressed", view.mode === mode);
-    const legendKey = [...used].sort().join();
-    if (legendKey !== this.#legendKey) fill(this.legend, legendOf(used));
+    const legendKey = [...used, ...families.keys(), this.#pen.palette.dark].sort().join();
+    if (legendKey === this.#legendKey) return;
+    fill(this.legend, legendOf(used));
+    fill(this.families, familyLegendOf(families, this.#pen.palette));
     this.#legendKey = legendKey;
   }
 
@@ -161,16 +199,62 @@ export class Gantt {
 
   #found(x, y) {
     const machine = this.view.rowAt(y)?.machine ?? null;
-    return machine === null ? null : this.scene?.at(machine, this.view.timeAt(x), this.view.span / this.view.width);
+    return machine === null ? null : this.scene?.at(machine, this.view.timeAt(x), this.view.pixel);
   }
 
   hover(x, y) {
-    const found = this.#found(x, y);
+    if (this.editor.draft) return;
+    const [found, row] = [this.#found(x, y), this.view.rowAt(y)];
     const near = (order) => Math.abs(this.view.x(order.at) - x) < 7;
     const orders = y >= 0 && y < AXIS ? (this.scene?.orders.filter(near) ?? []) : [];
     this.canvas.classList.toggle("over-bar", Boolean(found));
-    if (found) this.#tell(captionOf(found, this.scene, this.times), x, y);
+    this.canvas.classList.toggle("over-movable", this.editor.canMove(found));
+    if (found) this.#tell(captionOf(found, row, this.scene, this.times), x, y);
+    else if (row?.resource && this.scene) this.#tell(this.#loadCaption(row.resource, this.view.timeAt(x)), x, y);
     else this.#tell(orders.slice(0, 5).map((order) => html("p", {}, order.text)), x, y);
+  }
+
+  #loadCaption(resource, at) {
+    const stretch = loadOf(resource.name, this.scene, this.view).find(({ start, end }) => start <= at && at < end);
+    return loadCaptionOf(resource, stretch?.users ?? [], this.times);
+  }
+
+  /** Whether a drag from here edits, and does not pan. A finger moves only the chosen job, or it could hardly pan. */
+  wouldEdit(x, y, byFinger) {
+    if (this.editor.marking) return Boolean(this.view.rowAt(y)?.machine);
+    const found = this.#found(x, y);
+    return this.editor.canMove(found) && (!byFinger || found.bar.job === this.#chosen.job);
+  }
+
+  beginEdit(x, y) {
+    if (this.editor.marking) this.editor.beginSpan(this.view.rowAt(y), this.view.timeAt(x));
+    else this.editor.beginMove(this.#found(x, y));
+  }
+
+  moveCursor() {
+    this.editor.beginMove(this.#cursor);
+  }
+
+  markAtCursor() {
+    const { view } = this;
+    const bar = this.#cursor?.bar;
+    this.editor.beginSpan(view.laneOf.get(bar?.machine ?? this.#chosen.machine) ?? view.lanes[0], bar?.start ?? view.from);
+  }
+
+  nudge(along, across, stretch) {
+    const { draft } = this.editor;
+    draft.nudge(along, across, stretch);
+    this.#reveal({ machine: draft.lane.machine, start: draft.at }, { end: draft.to ?? draft.at });
+    this.#showDraft();
+  }
+
+  #showDraft() {
+    const { view, editor: { draft, marking } } = this;
+    this.markButton.ariaPressed = String(marking);
+    this.canvas.classList.toggle("marking", marking);
+    if (draft) this.#tell([html("p", {}, draft.words)], Math.max(view.x(draft.at), 0), view.y(view.laneOf.get(draft.lane.machine)) + view.bar);
+    else this.#tell([]);
+    this.repaint();
   }
 
   click(x, y) {
@@ -197,7 +281,7 @@ export class Gantt {
       const steps = scene.on(view.lanes[place].machine);
       if (steps.length === 0) continue;
       const distance = (step) => Math.abs(step.bar.start - at);
-      const nearest = steps.reduce((best, step) => (distance(step) < distance(best) ? step : best));
+      const nearest = steps.find(({ bar }) => bar.job === from?.job && bar.start === from.start) ?? steps.reduce((best, step) => (distance(step) < distance(best) ? step : best));
       return this.#setCursor(steps[steps.indexOf(nearest) + (from ? along : 0)] ?? nearest);
     }
   }
@@ -209,7 +293,7 @@ export class Gantt {
     if (!step) return this.#tell([]);
     this.#reveal(step.bar, step.bar);
     const row = view.laneOf.get(step.bar.machine);
-    this.#tell(captionOf(step, this.scene, this.times), view.x(step.bar.start), view.y(row) + row.height / 2);
+    this.#tell(captionOf(step, row, this.scene, this.times), view.x(step.bar.start), view.y(row) + row.height / 2);
   }
 
   #tell(content, x, y) {

@@ -3,28 +3,40 @@
 const CLICK = 5; // a pointer that moves less has clicked, not dragged
 
 export function followPointers(canvas, chart) {
+  const { editor } = chart;
   const held = new Map();
-  let dragged = 0;
+  let [dragged, origin, grabs] = [0, null, false];
 
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
-    if (held.size === 0) dragged = 0;
+    if (held.size === 0) [dragged, origin] = [0, [event.offsetX, event.offsetY]];
+    grabs = held.size === 0 && chart.wouldEdit(...origin, event.pointerType === "touch");
     held.set(event.pointerId, event.offsetX);
   });
   canvas.addEventListener("pointermove", (event) => {
     if (!held.has(event.pointerId)) return chart.hover(event.offsetX, event.offsetY);
     const [from, to] = [held.get(event.pointerId), event.offsetX];
+    const begins = dragged < CLICK;
     held.set(event.pointerId, to);
-    dragged += Math.abs(to - from);
+    dragged = Math.max(dragged, Math.hypot(to - origin[0], event.offsetY - origin[1]));
     const other = [...held].find(([id]) => id !== event.pointerId)?.[1];
-    if (other !== undefined) chart.zoom((Math.abs(to - other) + 20) / (Math.abs(from - other) + 20), other);
-    else if (dragged >= CLICK) chart.pan(from - to);
+    if (other !== undefined) return chart.zoom((Math.abs(to - other) + 20) / (Math.abs(from - other) + 20), other);
+    if (dragged < CLICK) return;
+    if (!grabs) return chart.pan(from - to);
+    if (begins) chart.beginEdit(...origin);
+    editor.draft?.dragTo(to, event.offsetY);
+    editor.onChange();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (held.delete(event.pointerId) && dragged < CLICK) chart.click(event.offsetX, event.offsetY);
+    if (!held.delete(event.pointerId)) return;
+    if (grabs && editor.draft?.hasChanged) editor.finish();
+    else if (editor.draft) editor.cancel();
+    else if (dragged < CLICK) chart.click(event.offsetX, event.offsetY);
   });
-  canvas.addEventListener("pointercancel", (event) => held.delete(event.pointerId));
+  canvas.addEventListener("pointercancel", (event) => held.delete(event.pointerId) && editor.cancel());
+  // A finger that edits must not scroll the page.
+  canvas.addEventListener("touchmove", (event) => grabs && event.preventDefault(), { passive: false });
   canvas.addEventListener("pointerleave", () => chart.hover(-1, -1));
 
   // A plain turn of the wheel is left to scroll the rows and the page.
@@ -50,10 +62,23 @@ export function followKeys(canvas, chart) {
     "-": () => chart.zoom(1 / 1.5),
     0: () => chart.setMode("all"),
     n: () => chart.setMode("now"),
+    m: () => chart.moveCursor(),
+    t: () => chart.markAtCursor(),
+  };
+  const whileEditing = {
+    ArrowLeft: (shift) => chart.nudge(-1, 0, shift),
+    ArrowRight: (shift) => chart.nudge(1, 0, shift),
+    ArrowUp: () => chart.nudge(0, -1),
+    ArrowDown: () => chart.nudge(0, 1),
+    Enter: () => chart.editor.finish(),
+    Escape: () => chart.editor.cancel(),
   };
   canvas.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(actions, event.key)) return;
+    const keys = chart.editor.draft ? whileEditing : actions;
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(keys, key)) return;
     event.preventDefault();
-    actions[event.key](event.shiftKey);
+    event.stopPropagation();
+    keys[key](event.shiftKey);
   });
 }

@@ -1,7 +1,7 @@
 // The chart's colours and patterns, from the style sheet's theme.
 
 const HUES = [214, 158, 40, 268, 188, 96, 296, 238];
-const COLOURS = ["ink", "faint", "rule", "strong-rule", "surface", "band", "accent", "alarm", "alarm-wash", "order", "moved"];
+const COLOURS = ["ink", "faint", "rule", "strong-rule", "surface", "band", "accent", "accent-wash", "warn-wash", "resource", "resource-wash", "alarm", "alarm-wash", "order", "moved"];
 
 const familyHues = new Map();
 
@@ -34,6 +34,9 @@ export class Palette {
     this.down = hatching(context, this.alarmWash, this.alarm, 2.4, "M-2 2L2-2M0 8L8 0M6 10L10 6");
     this.lost = hatching(context, this.surface, this.alarm, 0.7, "M0 0L8 8M8 0L0 8");
     this.changeover = hatching(context, this.surface, this.faint, 1, "M1.5 0V8M5.5 0V8");
+    this.held = hatching(context, this.warnWash, this.moved, 1, "M-2 6L2 10M0 0L8 8M6 -2L10 2");
+    this.inUse = { fill: this.resourceWash, text: this.ink };
+    this.inFullUse = { fill: this.resource, text: this.surface };
     this.closed = hatching(context, this.band, this.strongRule, 1.5, "M1 2h1.5M5 6h1.5");
   }
 
@@ -54,6 +57,7 @@ export class Palette {
       const grey = this.dark ? "#343d4e" : "#d8dde6";
       return { fill: grey, thin: this.strongRule, text: this.dark ? "#b9c2d3" : "#414c60" };
     }
+    if (kind === "ready") return { fill: this.surface, edge: this.accent, thickness: 2, thin: this.accent, text: this.accent };
     if (kind === "running") return { fill: this.accent, thin: this.accent, text: this.surface };
     const fill = shade(this.dark ? 28 : 72, kind === "forecast" ? 92 : 88, kind === "forecast" ? 20 : 24);
     return { fill, edge: shade(this.dark ? 32 : 42, 60, 44), thin: shade(this.dark ? 36 : 62, 78, 38), text: shade(55, 22, 86) };

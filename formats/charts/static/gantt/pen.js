@@ -59,6 +59,13 @@ export class Pen {
     this.polygon([[x, y - radius], [x + radius, y], [x, y + radius], [x - radius, y]], fill);
   }
 
+  dot(x, y, radius, fill) {
+    this.context.beginPath();
+    this.context.arc(x, y, radius, 0, 2 * Math.PI);
+    this.context.fillStyle = fill;
+    this.context.fill();
+  }
+
   widthOf(words, font) {
     const key = font + words;
     if (!this.#widths.has(key)) {
@@ -73,6 +80,12 @@ export class Pen {
   text(words, x, y, font, colour) {
     Object.assign(this.context, { font, fillStyle: colour, textAlign: "center", textBaseline: "middle" });
     this.context.fillText(words, x, y + 0.5);
+  }
+
+  /** The first of several wordings that fits between two positions, centred there. */
+  firstThatFits(wordings, left, right, y, font, colour) {
+    const words = wordings.find((each) => this.widthOf(each, font) + 8 <= right - left);
+    if (words) this.text(words, (left + right) / 2, y, font, colour);
   }
 
   /** Centred between two positions if it fits. A long name keeps its end, which is where names differ most. */

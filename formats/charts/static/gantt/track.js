@@ -1,9 +1,9 @@
-// Bars that never overlap on a machine, found quickly by machine and time, or by job.
+// Bars, found quickly by machine and time, or by job. On one machine they never overlap, but for those of a batch.
 
-/** A row as chart_data.py writes it. An end of null never comes. */
-function barOf([job, stage, machine, start, end, work = start, pauses = []]) {
+/** A row as chart_data.py writes it. A time of null never comes. `work` is the changeover's end. */
+function barOf([job, stage, machine, start, end, work = start, pauses = [], leaves = end]) {
   const spans = pauses.map(([from, to]) => [from, to ?? Infinity]);
-  return { job, stage, machine, start, end: end ?? Infinity, work: work ?? Infinity, pauses: spans };
+  return { job, stage, machine, start, end: end ?? Infinity, work: work ?? Infinity, pauses: spans, leaves: leaves ?? Infinity };
 }
 
 /** The first place from `low` on whose item passes a test that all later items pass too. */
@@ -37,11 +37,19 @@ export class Track {
   }
 
   remove(job, stage) {
-    const bar = this.find(job, stage);
+    this.#drop(this.find(job, stage));
+  }
+
+  /** Take back a row that was added. */
+  retract([job, , machine, start]) {
+    this.#drop(this.ofJob(job).findLast((bar) => bar.machine === machine && bar.start === start));
+  }
+
+  #drop(bar) {
     if (!bar) return;
-    const rest = this.ofJob(job).filter((each) => each !== bar);
-    if (rest.length > 0) this.#jobs.set(job, rest);
-    else this.#jobs.delete(job);
+    const rest = this.ofJob(bar.job).filter((each) => each !== bar);
+    if (rest.length > 0) this.#jobs.set(bar.job, rest);
+    else this.#jobs.delete(bar.job);
     bar.removed = true;
     this.#untidy.add(bar.machine);
   }
@@ -59,6 +67,12 @@ export class Track {
   lane(machine) {
     this.tidy();
     return this.#lanes.get(machine) ?? [];
+  }
+
+  /** The bars that share this one's machine and start, itself included. */
+  batchOf(bar) {
+    const lane = this.lane(bar.machine);
+    return lane.slice(firstWhere(lane, (each) => each.start >= bar.start), firstWhere(lane, (each) => each.start > bar.start));
   }
 
   ofJob(job) {

@@ -1,6 +1,7 @@
 // Which stretch of time a chart shows, and where its rows stand.
 
 export const AXIS = 34;
+export const THIN = 5; // a narrower bar has no outline, corners or signs
 const HEADING = 24;
 const LEGIBLE = 52; // pixels for an ordinary bar, so that its label fits
 const NOW_AT = 0.25;
@@ -17,36 +18,41 @@ export class Viewport {
   #zoomed = false;
   #end = 1;
 
-  constructor(shop) {
-    this.shop = shop;
-    this.layOut(false);
-  }
-
-  /** Rows are taller while an earlier plan lies under the bars. */
-  layOut(comparing) {
-    const machines = this.shop.stages.reduce((sum, stage) => sum + stage.machines.length, 0);
+  /**
+   * A row is a heading with a `title`, a machine's lane, or a `resource`'s. Lanes are taller while an earlier plan
+   * lies under the bars.
+   */
+  layOut(shop, comparing) {
+    const machines = shop.stages.reduce((sum, stage) => sum + stage.machines.length, 0);
     this.bar = machines <= 10 ? 24 : machines <= 24 ? 19 : 16;
     this.inset = machines <= 10 ? 4 : 3;
     const height = this.bar + 2 * this.inset + (comparing ? 14 : 0);
     this.rows = [];
     this.length = 0;
-    for (const stage of this.shop.stages) {
-      this.#addRow({ stage, machine: null, height: HEADING });
-      for (const { name, hours } of stage.machines) {
-        this.#addRow({ stage, machine: name, hours: this.shop.hours[hours], height });
+    for (const stage of shop.stages) {
+      this.#addRow({ title: stage.name, height: HEADING });
+      for (const { name, hours, ahead, changeoverNeeds } of stage.machines) {
+        this.#addRow({ stage, machine: name, closed: shop.closed[hours], ahead, changeoverNeeds, height });
       }
     }
+    if (shop.resources.length > 0) this.#addRow({ title: "Shared staff and tools", height: HEADING });
+    for (const resource of shop.resources) this.#addRow({ resource, closed: shop.closed[resource.hours], height });
     this.lanes = this.rows.filter((row) => row.machine !== null);
     this.laneOf = new Map(this.lanes.map((row) => [row.machine, row]));
   }
 
   #addRow(row) {
-    this.rows.push({ ...row, top: this.length });
+    this.rows.push({ machine: null, ...row, top: this.length });
     this.length += row.height;
   }
 
   get to() {
     return this.from + this.span;
+  }
+
+  /** How much time one pixel stands for. */
+  get pixel() {
+    return this.span / this.width;
   }
 
   /** Far outside the chart, positions are cut off, so that a bar without an end can be drawn. */
@@ -56,6 +62,18 @@ export class Viewport {
 
   y(row) {
     return AXIS + row.top - this.scroll;
+  }
+
+  /** The top of the bars in a row. */
+  barY(row) {
+    return this.y(row) + this.inset;
+  }
+
+  /** A stretch of time as [left, width] in whole pixels, with a gap to the next where there is room for one. */
+  extent(start, end) {
+    const left = Math.round(this.x(start));
+    const width = Math.round(this.x(end)) - left;
+    return [left, width > THIN ? width - 1 : Math.max(width, 1)];
   }
 
   timeAt(x) {

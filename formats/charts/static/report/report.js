@@ -1,38 +1,25 @@
 // The report's chart: the whole schedule, or the plans before and after one disruption.
 
-import { counted, fill } from "../base/dom.js";
+import { byId, counted, fill } from "../base/dom.js";
 import { Gantt } from "../gantt/gantt.js";
 import { Scene } from "../gantt/scene.js";
 import { Times } from "../base/times.js";
 import { Track } from "../gantt/track.js";
 
-const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
 const reportTimes = new Times(report.shop.calendar);
-const past = {
-  done: new Track(report.done),
-  lost: new Track(report.lost),
-  down: [new Track(report.down)],
-  jobs: new Map(report.jobs.map((job) => [job.id, job])),
-  orders: report.orders,
-};
+const past = Scene.pastOf(report);
 const gantt = new Gantt(byId("gantt"), byId("zoom"), report.shop, reportTimes, (choice) => gantt.choose(choice));
 
 function showWhole() {
-  const layers = [
-    { kind: report.planned.length > 0 ? "done" : "scheduled", track: past.done },
-    { kind: "forecast", track: new Track(report.planned) },
-    { kind: "lost", track: past.lost },
-    { kind: "down", track: past.down[0] },
-  ];
   byId("comparison").hidden = true;
-  gantt.show(new Scene({ layers, jobs: past.jobs, orders: past.orders }));
+  gantt.show(Scene.ofResult(report));
 }
 
 function showDisruption(number) {
   const [before, after] = report.plans.slice(number, number + 2);
   const previous = new Track(before.operations.filter((row) => row[4] > after.at));
-  const finish = reportTimes.shift(before.makespan, after.makespan);
+  const finish = reportTimes.planShift(before, after);
   const words = `${report.disruptions[number]}. Finish ${finish}, ${counted(after.moved, "operation")} moved.`;
   fill(byId("comparison-text"), words);
   byId("comparison").hidden = false;
