@@ -60,9 +60,11 @@ def strategy_title(name: str) -> str:
 
 
 def _later(calendar: Calendar, now: Time, then: Time) -> str:
-    """An instant, without its date if that is today's."""
-    today = calendar.moment_of(now)
-    return calendar.show(then).removeprefix(f"{today.date()} " if today else "")
+    """An instant, without its date if that is today's. Seconds are shown only in a shop that counts in them."""
+    today, moment = calendar.moment_of(now), calendar.moment_of(then)
+    if today is None or moment is None:
+        return calendar.show(then)
+    return moment.isoformat(" ", "seconds" if calendar.unit == "second" else "minutes").removeprefix(f"{today.date()} ")
 
 
 def describe(event: events.Event, calendar: Calendar) -> str:

@@ -7,9 +7,10 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import aiohttp
-from playwright.async_api import Browser, Page, async_playwright
+from playwright.async_api import Browser, Locator, Page, async_playwright, expect
 
 from flowshop.formats.loading import model_of
 from flowshop.runtime.config import on_the_real_clock, options_of, run_config
@@ -21,8 +22,12 @@ from tests.support.servers import missing
 TOKEN = "token-of-the-tests"
 MARKUP = "</script><b>"
 DESKTOP = {"width": 1440, "height": 1000}
+TABLET = {"width": 820, "height": 1100}
+PHONE = {"width": 390, "height": 800}
 STANDSTILL = 1e-6
 """A speed at which no operation ends during a test."""
+
+expect.set_options(timeout=30_000)
 
 
 @asynccontextmanager
@@ -37,11 +42,11 @@ async def chromium() -> AsyncIterator[Browser]:
 
 
 @asynccontextmanager
-async def watched_page(browser: Browser, url: str) -> AsyncIterator[Page]:
+async def watched_page(browser: Browser, url: str, viewport: Any = DESKTOP) -> AsyncIterator[Page]:
     """Fails if a script throws, if the page's policy is broken, or if anything is fetched from elsewhere."""
     faults: list[str] = []
-    home = (url.partition("?")[0], "data:")
-    page = await browser.new_page(viewport=DESKTOP)
+    home = (url.partition("?")[0].rpartition("/")[0], "data:")
+    page = await browser.new_page(viewport=viewport)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda request: request.url.startswith(home) or faults.append(request.url))
     # Chromium logs every refusal and every lost connection, which tests bring about on purpose.
@@ -52,6 +57,30 @@ async def watched_page(browser: Browser, url: str) -> AsyncIterator[Page]:
     finally:
         await page.close()
     assert not faults, faults
+
+
+@asynccontextmanager
+async def opened(browser: Browser, url: str, viewport: Any = DESKTOP) -> AsyncIterator[Page]:
+    """A watched page of a live shop, once it shows the present."""
+    async with watched_page(browser, url, viewport) as page:
+        await expect(page.locator("main")).to_be_visible()
+        yield page
+
+
+def button(page: Page, name: str) -> Locator:
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def figure(page: Page, label: str) -> Locator:
+    return page.locator(".figure", has_text=label).locator(".value")
+
+
+async def applied(page: Page, site: "Site", words: str) -> dict[str, Any]:
+    """Press Apply, wait for the timeline to tell of it, and give the event as it was sent."""
+    await page.locator("#apply").click()
+    await expect(page.locator("#timeline")).to_contain_text(words)
+    await expect(page.locator("#what-if")).to_be_hidden()
+    return {key: value for key, value in (await site.state())["events"][-1].items() if key not in ("at", "id", "sender")}
 
 
 @dataclass
@@ -65,6 +94,9 @@ class Site:
     @property
     def url(self) -> str:
         return f"http://127.0.0.1:{self.port}/?token={TOKEN}"
+
+    def address(self, path: str, token: str = TOKEN, **query: str) -> str:
+        return f"http://127.0.0.1:{self.port}/{path}?{urlencode(query | {'token': token})}"
 
     async def state(self) -> dict[str, Any]:
         async with self.client.get("/api/state", raise_for_status=True) as response:

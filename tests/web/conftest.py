@@ -1,6 +1,6 @@
 import pytest_asyncio
 
-from tests.support.browser import MARKUP, served
+from tests.support.browser import MARKUP, chromium, served
 
 SCENARIO = {
     "stages": [{"name": "Cut", "machines": 2}, {"name": "Paint", "machines": ["Booth A", "Booth B"]}],
@@ -17,3 +17,9 @@ async def site(tmp_path_factory):
     async with served(SCENARIO, tmp_path_factory.mktemp("shop")) as running:
         await running.work_until(30)
         yield running
+
+
+@pytest_asyncio.fixture(scope="module", loop_scope="module")
+async def browser():
+    async with chromium() as started:
+        yield started

@@ -56,8 +56,8 @@ async def test_the_shop_does_what_the_state_forecast(site):
 async def test_an_event_is_in_the_state_as_soon_as_it_is_answered(site):
     answer = await site.send(type="breakdown", machine="Cut-2")
     state = await site.state()
-    assert state["events"][-1] == {"at": answer["at"], "type": "breakdown", "machine": "Cut-2"}
-    assert {"name": "Cut-2", "stage": "Cut", "state": "down", "job": None, "down_until": None} in state["machines"]
+    assert state["events"][-1] == {"type": "breakdown", "machine": "Cut-2", "sender": "owner"} | {key: answer[key] for key in ("at", "id")}
+    assert {"name": "Cut-2", "stage": "Cut", "state": "down", "job": None, "down_until": None, "overdue_since": None} in state["machines"]
     assert "Cut-2" not in {each["machine"] for each in state["running"] + state["forecast"]}
     assert answer["makespan_before"] < answer["makespan"] == state["forecast_makespan"]
     await site.send(type="repair", machine="Cut-2")
@@ -142,11 +142,12 @@ async def test_the_answers_have_the_shape_that_openapi_describes(site):
     async with site.client.get("/api/openapi.json") as response:
         described = await response.json()
     kinds = {"string": str, "number": (int, float), "integer": int, "boolean": bool, "null": type(None), "array": list}
+    kinds["object"] = dict
 
     def check(value, schema):
         if "$ref" in schema:
             check(value, described["components"]["schemas"][schema["$ref"].rpartition("/")[2]])
-        elif "properties" in schema:
+        elif "properties" in schema and value is not None:
             assert set(schema["required"]) <= set(value) <= set(schema["properties"])
             for key, item in value.items():
                 check(item, schema["properties"][key])

@@ -1,6 +1,5 @@
 import io
 import re
-from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 
 import openpyxl
@@ -10,10 +9,9 @@ from playwright.async_api import expect
 
 from flowshop.protocols.roles.state_charts import JOB
 from flowshop.web.server import dashboard
-from tests.support.browser import DESKTOP, MARKUP, TOKEN, chromium, served, watched_page
+from tests.support.browser import DESKTOP, MARKUP, TOKEN, applied, button, figure, opened, served
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
-expect.set_options(timeout=30_000)
 
 # Reads the canvas itself. It is told only which stretch of time is in view; a machine's row is where its label is.
 PAINTED = """async (operations) => {
@@ -34,19 +32,6 @@ GREY, BLUE, WHITE = (216, 221, 230), (36, 88, 211), (255, 255, 255)
 
 
 @pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def browser():
-    async with chromium() as started:
-        yield started
-
-
-@asynccontextmanager
-async def opened(browser, url):
-    async with watched_page(browser, url) as page:
-        await expect(page.locator("canvas")).to_be_visible()
-        yield page
-
-
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
 async def all_day(browser, site):
     """The tests share one page, as a shift leader would leave it open."""
     async with opened(browser, site.url) as shown:
@@ -62,24 +47,8 @@ async def page(all_day):
         await all_day.keyboard.press("Escape")
 
 
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def figure(page, label):
-    return page.locator(".figure", has_text=label).locator(".value")
-
-
 def rounded(time):
     return f"{round(time, 2):g}"
-
-
-async def applied(page, site, words):
-    """Press Apply, wait for the timeline to tell of it, and give the event as the shop recorded it."""
-    await page.locator("#apply").click()
-    await expect(page.locator("#timeline")).to_contain_text(words)
-    await expect(page.locator("#what-if")).to_be_hidden()
-    return {key: value for key, value in (await site.state())["events"][-1].items() if key != "at"}
 
 
 async def assert_bars_match(page, site):
@@ -177,11 +146,11 @@ async def test_strategies_are_compared_and_then_discarded_or_applied(page, site)
     for decision in ("Discard", "Apply"):
         await page.locator("#strategy").click()
         await button(page, "Compare strategies").click()
-        await page.get_by_role("radio", name="lwrf").check(timeout=200_000)  # the kernels may have to be compiled
+        await page.get_by_role("radio", name="Least work left first").check(timeout=200_000)  # the kernels may have to be compiled
         assert (await site.state())["strategy"] == "spt"
         await button(page, decision).click()
         await expect(page.locator("#comparison")).to_be_hidden()
-    await expect(page.locator("#strategy")).to_have_text("Strategy lwrf")
+    await expect(page.locator("#strategy")).to_have_text("Strategy Least work left first")
 
 
 async def test_a_job_shows_why_it_waits_and_markup_in_its_name_stays_text(page, site):
@@ -277,7 +246,7 @@ async def test_on_the_real_clock_the_page_shows_dates_and_reports_operations_don
         )
         await expect(page.locator("#pace")).to_be_hidden()
         await page.locator(".machine").click()
-        await button(page, "Operation done").click()
+        await button(page, "Operation done: A").dblclick()
         await expect(figure(page, "Jobs done")).to_have_text("1 of 2")
         assert [each["job"] for each in (await site.state())["operations"]] == ["A"]
 
@@ -285,5 +254,5 @@ async def test_on_the_real_clock_the_page_shows_dates_and_reports_operations_don
 async def test_the_page_says_who_is_missing(browser, tmp_path):
     scenario = {"stages": [{"name": "Cut", "machines": 1}], "jobs": [{"id": "A", "times": [5]}]}
     async with served(scenario, tmp_path, alone=True) as site, opened(browser, site.url) as page:
-        await expect(page.locator("#alerts")).to_contain_text("Missing: strategy agent")
+        await expect(page.locator("#alerts")).to_contain_text(re.compile("Agents missing.*strategy agent"))
         assert "strategy agent" in (await site.state())["missing"]

@@ -27,6 +27,10 @@ async def until_present(stream):
     return messages
 
 
+def facts_of(messages, wanted):
+    return [data for kind, data in messages.get("history", {}).get("facts", []) if kind == wanted]
+
+
 @pytest.fixture
 def forecasts(monkeypatch):
     """Counts the forecasts that the dashboard makes."""
@@ -50,8 +54,8 @@ async def test_an_update_holds_only_what_changed(site):
         while not forecast:
             update = await until_present(stream)
             forecast += (update["present"]["changes"] or {}).get("forecast", [])
-            done += update.get("history", {}).get("done", [])
-    assert len(first["present"]["changes"]["forecast"]) > 20 and first["history"]["done"]
+            done += facts_of(update, "done")
+    assert len(first["present"]["changes"]["forecast"]) > 20 and facts_of(first, "done")
     assert [row[0] for row in forecast] == ["last"]
     assert done == []
 
@@ -62,9 +66,9 @@ async def test_a_page_that_comes_back_gets_only_the_history_it_missed_unless_the
     await site.send(type="expedite", job="J20")
     for run, has_all in ((first["shop"]["run"], False), ("another", True)):
         async with site.client.get("/page/stream", params={"run": run, "after": first["history"]["serial"]}) as stream:
-            history = (await until_present(stream))["history"]
-        assert history["done"] == (first["history"]["done"] if has_all else [])
-        assert history["timeline"][-2]["text"] == "J20 expedited"
+            again = await until_present(stream)
+        assert facts_of(again, "done") == (facts_of(first, "done") if has_all else [])
+        assert facts_of(again, "entry")[-1]["text"] == "J20 expedited"
 
 
 async def test_the_shop_works_on_beside_a_browser_that_reads_nothing(site):

@@ -4,7 +4,7 @@ import { html } from "../charts/base/dom.js";
 import { statusOf } from "../live/machine-status.js";
 import { tag } from "../parts/widgets.js";
 
-const NEXT = 3;
+const NEXT = 2;
 
 function tileOf(store, machine, href) {
   const { key, label, tone, jobs, detail, share } = statusOf(store, machine);

@@ -42,7 +42,7 @@ function bottleneck({ present, shop, times }) {
   const stage = present.bottleneck;
   if (stage === null) return figure("Bottleneck", "–", "No stage has work left");
   const { left, stopped } = present.stages[stage];
-  return figure("Bottleneck", shop.stages[stage].name, `${times.duration(left)} of work${stopped ? ", and no machine" : " per machine"}`, stopped);
+  return figure("Bottleneck", shop.stages[stage].name, `${times.duration(left)} ${stopped ? "of work, and no machine" : "per machine"}`, stopped);
 }
 
 function progress({ present: { jobs, running } }) {

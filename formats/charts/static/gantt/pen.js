@@ -88,16 +88,17 @@ export class Pen {
     if (words) this.text(words, (left + right) / 2, y, font, colour);
   }
 
-  /** Centred between two positions if it fits. A long name keeps its end, which is where names differ most. */
+  /** Centred between two positions if it fits. A long name keeps its number or its end, where names differ most. */
   label(words, left, right, y, font, colour) {
     const room = right - left - 4;
     if (room < 6) return;
-    let shown = words;
-    if (this.widthOf(words, font) > room) {
+    const fits = (text) => this.widthOf(text, font) <= room;
+    let shown = [words, words.match(/\d{3,}$/)?.[0]].find((text) => text && fits(text));
+    if (!shown) {
       const letters = Array.from(words);
       const kept = Math.floor((letters.length * (room - 12)) / this.widthOf(words, font));
       shown = `…${letters.slice(-kept).join("")}`;
-      if (kept < 3 || this.widthOf(shown, font) > room) return;
+      if (kept < 3 || !fits(shown)) return;
     }
     this.text(shown, (left + right) / 2, y, font, colour);
   }

@@ -107,7 +107,7 @@ export class Viewport {
   /** It stays as it is while that is nearly right, so that the chart does not breathe with every change. */
   #legibleSpan() {
     const legible = this.typicalLength ? (this.typicalLength * this.width) / LEGIBLE : Infinity;
-    if (this.#end <= 1.5 * legible) return this.#end;
+    if (this.#end <= 1.25 * legible) return this.#end;
     return Math.abs(Math.log(this.span / legible)) < 0.3 ? this.span : legible;
   }
 
