@@ -51,6 +51,8 @@ class TokenStore:
         """Return the new token. It cannot be had again later."""
         if not (name.isprintable() and name == name.strip() and 0 < len(name) <= _LONGEST_NAME):
             raise InputError(f"A token's name is 1 to {_LONGEST_NAME} printable characters, with no space at its ends.")
+        if name.casefold() == "operator":
+            raise InputError('Events from `flowshop send` are recorded as "operator". Choose another name.')
         if name.casefold() in {holder.name.casefold() for holder in (OWNER, *self.holders())}:
             raise InputError(f'There is a token called "{name}" already. Choose another name, or revoke that one.')
         token = secrets.token_hex(20)

@@ -73,7 +73,7 @@ def _paths() -> dict[str, Any]:
     send = _route(
         "sendEvent",
         "Record and apply an event, which has no `at`. A key that was used before gets its first answer again. The "
-        "role floor may send start, done, remaining, breakdown, repair, scrap, rework and their undo; plan may send all.",
+        "role floor may send start, done, remaining, breakdown, repair, scrap, rework and undo; plan may send all.",
         _content(_ref("Answer")),
         *_REFUSALS,
         parameters=[key],

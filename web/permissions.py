@@ -4,16 +4,15 @@ from aiohttp import web
 
 from ..formats.scenario.schema import EVENTS
 from ..journal.tokens import Role, TokenHolder
+from ..protocols.messages.operator import FLOOR_EVENTS
 from ..shop.events import Undo
 from .guards import require_role
 from .shop_access import ShopAccess
 
-_FLOOR_EVENTS = frozenset({"start", "done", "remaining", "breakdown", "repair", "scrap", "rework", "undo"})
-
 
 def _role_for(event_type: object) -> Role:
     """A type that does not exist is left for the reader of events to refuse."""
-    is_planners = isinstance(event_type, str) and event_type in EVENTS and event_type not in _FLOOR_EVENTS
+    is_planners = isinstance(event_type, str) and event_type in EVENTS and event_type not in FLOOR_EVENTS
     return "plan" if is_planners else "floor"
 
 

@@ -82,7 +82,7 @@ def fact_json(fact: Fact, shop: Shop) -> list[tuple[str, dict[str, Any]]]:
 
 def _retractions(retracted: Retracted, shop: Shop) -> list[tuple[str, dict[str, Any]]]:
     """Each repeats the data of the message that it takes back. Plain `retracted` is always of an operation."""
-    earlier: tuple[Fact, ...] = (*retracted.lost, *retracted.downtimes, *retracted.outcomes)
+    earlier = (fact for fact in retracted.facts if not isinstance(fact, Operation))
     messages = [(f"retracted-{name}", data) for fact in earlier for name, data in fact_json(fact, shop)]
     if retracted.event is not None:
         messages.append(("retracted-event", {"id": retracted.event}))

@@ -47,8 +47,9 @@ class SnapshotCache:
         """Counts the new facts. The last of them is still the shop's last until the caller's next `await`."""
         while True:
             facts = self.access.facts(self._totals.serial, PAGE)
+            shop = self.access.shop
             for serial, fact in facts:
-                self._totals.count(serial, fact, self.access.shop)
+                self._totals.count(serial, fact, shop)
             if len(facts) < PAGE:
                 return self._totals.serial
             await asyncio.sleep(0)

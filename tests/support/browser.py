@@ -80,7 +80,9 @@ async def applied(page: Page, site: "Site", words: str) -> dict[str, Any]:
     await page.locator("#apply").click()
     await expect(page.locator("#timeline")).to_contain_text(words)
     await expect(page.locator("#what-if")).to_be_hidden()
-    return {key: value for key, value in (await site.state())["events"][-1].items() if key not in ("at", "id", "sender")}
+    return {
+        key: value for key, value in (await site.state())["events"][-1].items() if key not in ("at", "id", "sender")
+    }
 
 
 @dataclass

@@ -56,8 +56,17 @@ async def test_the_shop_does_what_the_state_forecast(site):
 async def test_an_event_is_in_the_state_as_soon_as_it_is_answered(site):
     answer = await site.send(type="breakdown", machine="Cut-2")
     state = await site.state()
-    assert state["events"][-1] == {"type": "breakdown", "machine": "Cut-2", "sender": "owner"} | {key: answer[key] for key in ("at", "id")}
-    assert {"name": "Cut-2", "stage": "Cut", "state": "down", "job": None, "down_until": None, "overdue_since": None} in state["machines"]
+    assert state["events"][-1] == {"type": "breakdown", "machine": "Cut-2", "sender": "owner"} | {
+        key: answer[key] for key in ("at", "id")
+    }
+    assert {
+        "name": "Cut-2",
+        "stage": "Cut",
+        "state": "down",
+        "job": None,
+        "down_until": None,
+        "overdue_since": None,
+    } in state["machines"]
     assert "Cut-2" not in {each["machine"] for each in state["running"] + state["forecast"]}
     assert answer["makespan_before"] < answer["makespan"] == state["forecast_makespan"]
     await site.send(type="repair", machine="Cut-2")

@@ -146,7 +146,9 @@ async def test_strategies_are_compared_and_then_discarded_or_applied(page, site)
     for decision in ("Discard", "Apply"):
         await page.locator("#strategy").click()
         await button(page, "Compare strategies").click()
-        await page.get_by_role("radio", name="Least work left first").check(timeout=200_000)  # the kernels may have to be compiled
+        await page.get_by_role("radio", name="Least work left first").check(
+            timeout=200_000
+        )  # the kernels may have to be compiled
         assert (await site.state())["strategy"] == "spt"
         await button(page, decision).click()
         await expect(page.locator("#comparison")).to_be_hidden()
