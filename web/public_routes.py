@@ -81,7 +81,7 @@ class PublicRoutes:
             version, facts = self._access.version, self._access.facts(after, PAGE)
             if facts:
                 after = facts[-1][0]
-                yield "".join(_messages(serial, fact, self._access.shop) for serial, fact in facts)
+                yield "".join(_messages(serial, fact, self._access.live().situation.shop) for serial, fact in facts)
             if len(facts) < PAGE:
                 await self._snapshots.news(version)
             await asyncio.sleep(_BATCH_SECONDS if len(facts) < PAGE else 0)
