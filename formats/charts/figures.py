@@ -16,7 +16,8 @@ from ...shop.ticks import Time
 from .open_time import open_time
 from .wording import counted, describe, listed, signed
 
-_FAR_FROM_BOUND = 0.05
+_FAR_FROM_BOUND = {"makespan": 1.05, "tardiness": 1.1, "flow-time": 1.4}
+"""So many times its bound is far. The bound on flow time lies a quarter below even the best plans that are known."""
 
 CAUSES = {"start": "First plan", "slip": "The floor slipped from the plan"}
 
@@ -149,7 +150,8 @@ def headlines(result: Result) -> list[Headline]:
 def advice(result: Result) -> str:
     """Points to `search` if another strategy has ended far from the objective's lower bound. Otherwise empty."""
     value, bound = _against_bound(result, result.shop.objective)
-    if result.strategy == "search" or bound is None or value <= bound * (1 + _FAR_FROM_BOUND) or _is_partial(result):
+    is_far = bound is not None and value > bound * _FAR_FROM_BOUND[result.shop.objective]
+    if result.strategy == "search" or not is_far or _is_partial(result):
         return ""
     aim = result.shop.objective.replace("-", " ")
     return f"The {aim} is far from its lower bound. --strategy search --seconds 10 may find a better plan."
@@ -175,8 +177,8 @@ def _gap(result: Result, objective: str) -> str:
         return ""
     if value == bound or proven:
         return "optimal"
-    if not bound:
-        return "the lower bound is 0"
+    if not bound or objective == "tardiness":  # that bound is often so weak that a share would only alarm
+        return f"the lower bound is {result.shop.calendar.show_duration(bound)}"
     gap = (value - bound) / bound
     share = f"{gap:.1%}" if gap >= 0.0005 else "under 0.1%"
     return f"{share} above the lower bound of {result.shop.calendar.show_duration(bound)}"

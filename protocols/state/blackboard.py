@@ -147,7 +147,15 @@ class Blackboard(Struct):
             self.drop_named_machines()
         return [
             Replan(
-                self.now, causes, entry.strategy, plan.makespan, plan.seconds, plan.moved, plan.optimal, plan.operations
+                self.now,
+                causes,
+                entry.strategy,
+                plan.makespan,
+                plan.seconds,
+                plan.moved,
+                plan.optimal,
+                plan.operations,
+                blocked=len(plan.blocked),
             )
         ]
 

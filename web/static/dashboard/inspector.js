@@ -124,12 +124,12 @@ export class Inspector {
     ];
   }
 
-  /** A request says what priority it carried, and a rejection whom the machine preferred. */
-  #exchange({ at, kind, job, machine, priority = null, preferred = null }) {
+  /** A request says what priority it carried, and a rejection whom the machine preferred, or why else. */
+  #exchange({ at, kind, job, machine, priority = null, preferred = null, reason = null }) {
     const [verb, tone, fromJob] = EXCHANGES[kind] ?? [kind, "", false];
     const parties = [link("job", job), link("machine", machine)];
     const [sender, receiver] = fromJob ? parties : parties.reverse();
-    const remark = preferred !== null ? ["prefers ", link("job", preferred)] : kind === "request" && priority !== null && `priority ${priority}`;
+    const remark = preferred !== null ? ["prefers ", link("job", preferred)] : reason || (kind === "request" && priority !== null && `priority ${priority}`);
     return html("li", {}, html("time", {}, this.store.times.brief(at)), sender, tag(tone, verb), receiver, remark && html("span", { class: "note" }, remark));
   }
 }
