@@ -88,7 +88,8 @@ class Journey:
         if fault := self._needless(attempt):
             yield f"{attempt}: {fault}."
             return
-        yield from self.missing(attempt.stage, f" before {attempt}")
+        if self.next_stage < attempt.stage:
+            yield from self.missing(attempt.stage, f" before {attempt}")
         if attempt.inherited and self.job.running:
             attempt.time = self.job.running.remaining
         else:

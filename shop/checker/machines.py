@@ -95,7 +95,7 @@ class Run:
     def hours_faults(self, attempt: Attempt) -> Iterator[str]:
         """Judged by the hours that are known when it begins. Work in progress at time 0 may overrun a closure."""
         start, end, resumable = self.start, attempt.entry.end, self.machine.stage.resumable
-        if attempt.inherited:
+        if attempt.inherited or not self.stops.hours:
             return
         until = start + 1 if resumable else start + self.work if attempt.time else end
         closed, what = self.stops.closed(start, until)
@@ -105,6 +105,8 @@ class Run:
             yield f"{what} is closed {_during(closed)}{', before it could have ended' if closed[0] >= end else ''}"
 
     def downtime_faults(self, attempt: Attempt) -> Iterator[str]:
+        if not self.stops.downtime.spans:
+            return
         down = self.stops.down(self.start)
         if not self.machine.stage.resumable:
             if down[0] < attempt.entry.end or (down[0] <= self.start and not attempt.inherited):

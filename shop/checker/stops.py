@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..calendar import Calendar, Shifts
-from ..events import Breakdown, Event, Repair
+from ..events import Breakdown, Close, Event, Repair
 from ..hours import Span
 from ..model import Closure, Shop
 from ..ticks import NEVER, Time
@@ -152,7 +152,7 @@ class Stops(NamedTuple):
 class Timetable:
     """The hours and downtime of a whole shop. `events` stand in playing order."""
 
-    def __init__(self, shop: Shop, events: Iterable[Event]) -> None:
+    def __init__(self, shop: Shop, events: Sequence[Event]) -> None:
         self._shop, self._downtimes = shop, _downtimes(events)
         self._closed: defaultdict[tuple[str | None, str | None], _Spans] = defaultdict(_Spans)
         self._overtime: defaultdict[tuple[str | None, str | None], _Spans] = defaultdict(_Spans)
@@ -165,7 +165,8 @@ class Timetable:
             for resource in shop.resources
             if resource.shifts
         }
-        self._machines: dict[str, Hours] = {}
+        self._machines: dict[str, Stops] = {}
+        self._may_close = bool(shop.closed or calendar.holidays) or any(isinstance(each, Close) for each in events)
         self.add(shop.closed, shop.overtime)
 
     def add(self, closed: Iterable[Closure], overtime: Iterable[Closure], since: Time = -NEVER) -> None:
@@ -176,14 +177,16 @@ class Timetable:
             for scope, listed in by_scope.items():
                 spans[scope].add(listed, since)
 
-    def stops(self, machine: str, needs: Iterable[str] = ()) -> Stops:
+    def stops(self, machine: str, needs: Sequence[str]) -> Stops:
         if machine not in self._machines:
             stage = self._shop.stages[self._shop.stage_of[machine]]
             own = stage.specs[machine].shifts if machine in stage.specs else None
             shifts = next(each for each in (own, stage.shifts, self._shop.calendar.shifts) if each is not None)
             scopes = [(None, None), (stage.name, None), (None, machine)]
-            self._machines[machine] = self._hours("the machine", shifts, scopes)
-        return Stops([self._machines[machine], *self.of_resources(needs).hours], self._downtimes[machine])
+            hours = [self._hours("the machine", shifts, scopes)] if shifts or self._may_close else []
+            self._machines[machine] = Stops(hours, self._downtimes[machine])
+        alone = self._machines[machine]
+        return Stops([*alone.hours, *self.of_resources(needs).hours], alone.downtime) if needs else alone
 
     def of_resources(self, names: Iterable[str]) -> Stops:
         return Stops([self._resources[name] for name in names if name in self._resources], self._downtimes[""])
