@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..formats.charts.periods import WorkPeriod
     from ..shop.schedule import Result
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -43,12 +44,14 @@ def require_writable(outs: Iterable[Path] | None, *inputs: Path) -> None:
             raise InputError(f"--out {out} is the file to be read, which would be lost. Give it another name.")
 
 
-def show(result: "Result", as_json: object | None, outs: Iterable[Path] | None) -> None:
+def show(
+    result: "Result", as_json: object | None, outs: Iterable[Path] | None, period: "WorkPeriod | None" = None
+) -> None:
     """Print the JSON if there is one, and else the chart and the summary."""
     from ..formats.results.writing import write_result
 
     for out in outs or ():
-        write_result(result, out)
+        write_result(result, out, period)
         note(f"Wrote {out}.")
     if as_json is not None:
         say_json(as_json)

@@ -2,8 +2,9 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..agents.operator_client import OperatorClient, new_id
@@ -14,11 +15,11 @@ from ..protocols.manager.clock import require_speed
 from ..protocols.manager.negotiations.explanations import job_view, machine_view
 from ..protocols.manager.role import ManagerRole
 from ..protocols.roles.base import Role
-from ..protocols.state.results import result_of
+from ..protocols.state.status import Status, present_to_json, status_from
 from ..protocols.state.views import AgentView, Answer, Fact, Live, Preview
 from ..shop.errors import FlowshopError, Refused, TryLater
 from ..shop.events import Event
-from ..shop.schedule import Result
+from ..shop.model import Shop
 from ..shop.ticks import to_ticks
 
 if TYPE_CHECKING:
@@ -42,6 +43,10 @@ class LiveShop:
             self._changed.set()
             self._changed.clear()
 
+    @property
+    def shop(self) -> Shop:
+        return self.manager.board.shop
+
     async def changed(self, version: int) -> None:
         while self.version <= version:
             await self._changed.wait()
@@ -52,8 +57,10 @@ class LiveShop:
     def facts(self, after: int, limit: int) -> list[tuple[int, Fact]]:
         return self._journal.facts(after, limit)
 
-    def result(self) -> Result:
-        return result_of(self._journal.config, self.manager.board, self._journal.all_facts(), self.live().messages)
+    def status(self) -> Callable[[], Status]:
+        config, board, live = self._journal.config, self.manager.board.copy(), self.live()
+        present = present_to_json(config, board, live, dashboard=None)
+        return partial(status_from, config, board, self._journal.all_facts(), live.messages, present)
 
     def agent(self, kind: Literal["job", "machine"], name: str) -> AgentView | None:
         negotiations = self.manager.negotiations

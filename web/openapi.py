@@ -135,7 +135,7 @@ def _schemas() -> dict[str, Any]:
         "Trouble": _object(kind={"type": "string", "enum": ["write", "plan", "agents"]}, text=_TEXT),
         "Readiness": _object(status=_TEXT, troubles=_list(_ref("Trouble"))),
         "Operation": _object(
-            ("changeover", "pauses", "leaves"),
+            ("changeover", "pauses", "leaves", "overdue"),
             job=_TEXT,
             stage=_TEXT,
             machine=_TEXT,
@@ -144,6 +144,7 @@ def _schemas() -> dict[str, Any]:
             changeover=_NUMBER,
             pauses=_list(_list(_NUMBER)),
             leaves=_NUMBER,
+            overdue=_FLAG,
         ),
         "Replan": _object(
             at=_NUMBER,
@@ -237,6 +238,9 @@ def _state() -> dict[str, Any]:
             )
         ),
         running=operations,
+        ready=operations,
+        next={"type": "object", "additionalProperties": _TEXT},
+        starts_later=_FLAG,
         forecast=operations,
         forecast_makespan=_NUMBER,
         forecast_lower_bound=_NUMBER,

@@ -115,7 +115,7 @@ class PageRoutes:
     async def job(self, request: web.Request) -> web.Response:
         """An unfinished job as in a scenario, for the form that corrects it; or null."""
         state = (await self._snapshots.current()).forecast.jobs.get(request.query.get("id", ""))
-        return json_response(state and job_to_json(state.job, self._access.live().situation.shop))
+        return json_response(state and job_to_json(state.job, self._access.shop))
 
     async def plan(self, request: web.Request) -> web.Response:
         serial = serial_of(request.query.get("serial", ""), "serial")
@@ -131,7 +131,7 @@ class PageRoutes:
         previews = await self._access.preview(event, strategies)
         answer = await asyncio.to_thread(previews_json, previews, snapshot, at)
         if event and event["type"] in ("close", "overtime", "add-machine"):
-            shop = shop_after(self._access.live().situation.shop, event_from_json(event, self._access.shop))
+            shop = shop_after(self._access.shop, event_from_json(event, self._access.shop))
             end = max(each.plan.makespan for each in previews)
             answer["shop"] = await self._shop_json(shop, at, beyond(shop.calendar, at, max(at, end)))
         return json_response(answer)
@@ -139,7 +139,7 @@ class PageRoutes:
     async def read_order(self, request: web.Request) -> web.Response:
         """Only reads the file. The page sends the jobs as an event, once the user has seen them."""
         require_role(request, "plan", "read an order")
-        query, shop = request.query, self._access.live().situation.shop
+        query, shop = request.query, self._access.shop
         hints = Hints(columns=tuple(query.getall("column", ())), **{hint: query.get(hint) for hint in _HINTS})
         name = query.get("name", "the file")
         jobs, note = await asyncio.to_thread(read_order, await body_of(request), name, shop, hints)

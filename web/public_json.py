@@ -5,14 +5,15 @@ from typing import Any
 from msgspec.structs import asdict
 
 from ..formats.json_values import present
-from ..formats.results.result_json import _outcome_to_json, _replan_to_json, operation_to_json, result_to_json
+from ..formats.results.result_json import _outcome_to_json, _replan_to_json, operation_to_json
 from ..formats.scenario.event_json import event_to_json
 from ..protocols.roles.state_charts import machine_state
+from ..protocols.state.status import Status
 from ..protocols.state.views import Answer, Fact, Live, Lost, Preview, Retracted, Slip
 from ..shop.model import Shop
-from ..shop.schedule import Downtime, JobOutcome, Operation, Replan, Result
+from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 from ..shop.ticks import NEVER, Time, to_number
-from .snapshot import Snapshot, running_operations
+from .snapshot import Snapshot
 
 
 def _time(at: Time | None) -> object:
@@ -20,26 +21,15 @@ def _time(at: Time | None) -> object:
     return None if at is None or at >= NEVER else to_number(at)
 
 
-def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]:
+def state_json(status: Status, live: Live, snapshot: Snapshot) -> dict[str, Any]:
     """The snapshot may be a moment older than the rest: what has started since then is left out of its forecast."""
-    shop, situation, forecast = result.shop, live.situation, snapshot.forecast
+    shop, situation, forecast = status.result.shop, live.situation, snapshot.forecast
     first_unstarted = {state.job.id: state.stage + bool(state.operation) for state in situation.jobs}
     unstarted = (each for each in forecast.unstarted.values() if each.stage >= first_unstarted.get(each.job, NEVER))
-    return result_to_json(result) | {
-        "now": to_number(live.clock),
-        "idle": not situation.jobs,
-        "events": [event_to_json(event, shop) for event in result.events],
-        "serving": True,
-        "planned_makespan": to_number(situation.plan.makespan),
-        "unfinished": len(situation.jobs),
-        "down": [downtime.machine for downtime in live.downtimes],
+    return status.to_json() | {
         "real": live.real,
         "paused": live.paused,
         "speed": live.speed,
-        "missing": live.missing,
-        "away": live.away,
-        "troubles": [asdict(trouble) for trouble in live.troubles],
-        "planning": live.progress and asdict(live.progress),
         "pins": situation.pins,
         "machines": [
             {
@@ -52,7 +42,6 @@ def state_json(result: Result, live: Live, snapshot: Snapshot) -> dict[str, Any]
             }
             for machine in situation.machines
         ],
-        "running": [operation_to_json(each, shop) for each in running_operations(situation) if each.end < NEVER],
         "forecast": [operation_to_json(each, shop) for each in sorted(unstarted, key=lambda each: each.start)],
         "forecast_makespan": to_number(forecast.makespan),
         "forecast_lower_bound": to_number(forecast.lower_bound),

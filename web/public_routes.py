@@ -46,9 +46,9 @@ class PublicRoutes:
     async def state(self, request: web.Request) -> web.Response:
         snapshot = await self._snapshots.current()
         serial = await self._snapshots.last_serial()
-        result, live = self._access.result(), self._access.live()
+        status, live = self._access.status(), self._access.live()
         extras = {"serial": serial, "dashboard": public_address(request)}
-        text = await asyncio.to_thread(lambda: dumps(state_json(result, live, snapshot) | extras))
+        text = await asyncio.to_thread(lambda: dumps(state_json(status(), live, snapshot) | extras))
         return web.json_response(text=text)
 
     async def send(self, request: web.Request) -> web.Response:
@@ -81,7 +81,7 @@ class PublicRoutes:
             version, facts = self._access.version, self._access.facts(after, PAGE)
             if facts:
                 after = facts[-1][0]
-                yield "".join(_messages(serial, fact, self._access.live().situation.shop) for serial, fact in facts)
+                yield "".join(_messages(serial, fact, self._access.shop) for serial, fact in facts)
             if len(facts) < PAGE:
                 await self._snapshots.news(version)
             await asyncio.sleep(_BATCH_SECONDS if len(facts) < PAGE else 0)

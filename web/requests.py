@@ -54,9 +54,7 @@ async def event_of(request: web.Request, access: ShopAccess) -> dict[str, Any]:
 async def _checked_event(request: web.Request, value: object, access: ShopAccess) -> dict[str, Any]:
     written = {key: field for key, field in values.mapping(value, "the event").items() if key not in _SET_BY_THE_SHOP}
     require_may_send(request, written.get("type"))
-    event = await asyncio.to_thread(
-        event_from_json, written, access.live().situation.shop
-    )  # a large order is slow to check
+    event = await asyncio.to_thread(event_from_json, written, access.shop)  # a large order is slow to check
     if isinstance(event, Undo):
         require_may_undo(request, event, access)
     if written.get("at") is not None:

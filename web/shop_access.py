@@ -1,13 +1,13 @@
 """What the dashboard needs of a live shop."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, Protocol
 
 from ..journal.folder import StateFolder
+from ..protocols.state.status import Status
 from ..protocols.state.views import AgentView, Answer, Fact, Live, Preview
 from ..shop.events import Event
 from ..shop.model import Shop
-from ..shop.schedule import Result
 
 
 class ShopAccess(Protocol):
@@ -33,8 +33,8 @@ class ShopAccess(Protocol):
     def facts(self, after: int, limit: int) -> list[tuple[int, Fact]]:
         """History in order, each line with its serial number, from the one past `after` on. The first is 1."""
 
-    def result(self) -> Result:
-        """The whole result so far. Costs as much as the history."""
+    def status(self) -> Callable[[], Status]:
+        """The work that makes the status as of this call. It costs as much as the history, and may run in a thread."""
 
     def agent(self, kind: Literal["job", "machine"], name: str) -> AgentView | None:
         """None if there is no such agent."""

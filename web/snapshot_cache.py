@@ -19,7 +19,7 @@ _REST_FOR_WORK = 3
 class SnapshotCache:
     def __init__(self, access: ShopAccess) -> None:
         self.access = access
-        self._totals = HistoryTotals([0] * len(access.live().situation.shop.stages))
+        self._totals = HistoryTotals([0] * len(access.shop.stages))
         self._latest: Snapshot | None = None
         self._turn = asyncio.Lock()
         self._rest_until = 0.0
@@ -47,7 +47,7 @@ class SnapshotCache:
         """Counts the new facts. The last of them is still the shop's last until the caller's next `await`."""
         while True:
             facts = self.access.facts(self._totals.serial, PAGE)
-            shop = self.access.live().situation.shop
+            shop = self.access.shop
             for serial, fact in facts:
                 self._totals.count(serial, fact, shop)
             if len(facts) < PAGE:

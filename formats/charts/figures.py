@@ -14,7 +14,7 @@ from ...shop.model import Shop
 from ...shop.schedule import JobOutcome, Operation, Replan, Result
 from ...shop.ticks import Time
 from .open_time import open_time
-from .wording import counted, describe, listed, signed
+from .wording import counted, describe, listed, seen_from, signed
 
 _FAR_FROM_BOUND = {"makespan": 1.05, "tardiness": 1.1, "flow-time": 1.4}
 """So many times its bound is far. The bound on flow time lies a quarter below even the best plans that are known."""
@@ -51,11 +51,12 @@ class Disruption(Struct, frozen=True):
             return signed(self.cost, calendar)
         return f"{counted(self.after.blocked, 'job')} blocked" if self.after.blocked else "work goes on"
 
-    def finishes(self, calendar: Calendar) -> list[str]:
-        """When the work was to end before the disruption, and after it."""
-        return [
-            "unknown" if plan.blocked else calendar.show(plan.planned_makespan) for plan in (self.before, self.after)
-        ]
+    def finishes(self, calendar: Calendar) -> tuple[str, str]:
+        """When the work was to end before the disruption, and after it. A day that stays the same is named once."""
+        before, after = self.before.planned_makespan, self.after.planned_makespan
+        if self.before.blocked:
+            return "unknown", "unknown" if self.after.blocked else calendar.show(after)
+        return calendar.show(before), "unknown" if self.after.blocked else seen_from(calendar, before, after)
 
 
 def disruptions(result: Result) -> list[Disruption]:

@@ -59,7 +59,7 @@ def strategy_title(name: str) -> str:
     return _STRATEGIES.get(name, name)
 
 
-def _later(calendar: Calendar, now: Time, then: Time) -> str:
+def seen_from(calendar: Calendar, now: Time, then: Time) -> str:
     """An instant, without its date if that is today's. Seconds are shown only in a shop that counts in them."""
     today, moment = calendar.moment_of(now), calendar.moment_of(then)
     if today is None or moment is None:
@@ -75,7 +75,7 @@ def describe(event: events.Event, calendar: Calendar) -> str:
 def _words(event: events.Event, calendar: Calendar) -> str:
     match event:
         case events.Breakdown(machine=machine, duration=duration):
-            until = "repaired" if duration is None else _later(calendar, event.at, event.at + duration)
+            until = "repaired" if duration is None else seen_from(calendar, event.at, event.at + duration)
             return f"{machine} down until {until}"
         case events.Repair(machine=machine):
             return f"{machine} repaired"
@@ -90,7 +90,7 @@ def _words(event: events.Event, calendar: Calendar) -> str:
         case events.Strategy(name=name):
             return f"Strategy changed to {name}"
         case events.Start() | events.Done():
-            late = "" if event.when is None else f" at {_later(calendar, event.at, event.when)}"
+            late = "" if event.when is None else f" at {seen_from(calendar, event.at, event.when)}"
             verb = "started" if isinstance(event, events.Start) else "finished"
             return f"{event.machine} {verb} {event.job or 'its job'}{late}"
         case events.Remaining(machine=machine, duration=duration):
@@ -102,7 +102,7 @@ def _words(event: events.Event, calendar: Calendar) -> str:
         case events.Undo():
             return "A mistaken event undone"
         case events.Close() | events.Overtime():
-            span = f"{_later(calendar, event.at, event.start)} to {_later(calendar, event.start, event.end)}"
+            span = f"{seen_from(calendar, event.at, event.start)} to {seen_from(calendar, event.start, event.end)}"
             verb = "closed" if isinstance(event, events.Close) else "on overtime"
             again = f", every {calendar.show_duration(event.every)}" if event.every else ""
             return f"{event.machine or event.stage or 'The shop'} {verb} from {span}{again}"

@@ -6,19 +6,21 @@ from pathlib import Path
 
 from ...shop.errors import InputError
 from ...shop.schedule import Result
+from ..charts.periods import WorkPeriod
 from ..exact_json import dumps
 from ..files import write_file
 from .result_csv import result_to_csv
 from .result_json import result_to_json
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: Result, path: Path, period: WorkPeriod | None = None) -> None:
+    """A `period` is what the work lists of a report or a workbook cover. Without one, they have all the work."""
     require_writable(path)
-    write_file(path, result_bytes(result, path.suffix))
+    write_file(path, result_bytes(result, path.suffix, period))
 
 
-def result_bytes(result: Result, extension: str) -> bytes:
-    return _WRITERS[extension.lower()](result)
+def result_bytes(result: Result, extension: str, period: WorkPeriod | None = None) -> bytes:
+    return _WRITERS[extension.lower()](result, period)
 
 
 def require_writable(path: Path) -> None:
@@ -34,31 +36,31 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: you may not write there. Choose another place.")
 
 
-def _json(result: Result) -> bytes:
+def _json(result: Result, _: WorkPeriod | None) -> bytes:
     return f"{dumps(result_to_json(result), indent=True)}\n".encode()
 
 
-def _workbook(result: Result) -> bytes:
+def _workbook(result: Result, period: WorkPeriod | None) -> bytes:
     from ..tables.workbooks.result import write_workbook
 
     return write_workbook(result)
 
 
-def _report(result: Result) -> bytes:
+def _report(result: Result, period: WorkPeriod | None) -> bytes:
     from ..charts.report import report_html
 
-    return report_html(result).encode()
+    return report_html(result, period).encode()
 
 
-def _chart(result: Result) -> bytes:
+def _chart(result: Result, _: WorkPeriod | None) -> bytes:
     from ..charts.svg import gantt_svg
 
     return gantt_svg(result).encode()
 
 
-_WRITERS: dict[str, Callable[[Result], bytes]] = {
+_WRITERS: dict[str, Callable[[Result, WorkPeriod | None], bytes]] = {
     ".json": _json,
-    ".csv": result_to_csv,
+    ".csv": lambda result, _: result_to_csv(result),
     ".xlsx": _workbook,
     ".html": _report,
     ".svg": _chart,

@@ -57,7 +57,7 @@ async def test_an_event_is_in_the_state_as_soon_as_it_is_answered(site):
     answer = await site.send(type="breakdown", machine="Cut-2")
     state = await site.state()
     assert state["events"][-1] == {"type": "breakdown", "machine": "Cut-2", "sender": "owner"} | {
-        key: answer[key] for key in ("at", "id")
+        key: answer[key] for key in ("at",)
     }
     assert {
         "name": "Cut-2",
