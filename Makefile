@@ -23,7 +23,7 @@ test-compose: .venv/installed-dev
 	$(BIN)/pytest -m compose tests/compose
 
 test-windows: .venv/installed-dev
-	scripts/install-system-packages.sh wine wine64
+	scripts/install-system-packages.sh wine wine64 binutils
 	$(BIN)/pytest -m install tests/windows
 
 soak: .venv/installed-dev

@@ -20,6 +20,7 @@ import psutil
 import uvloop
 
 from flowshop.formats.scenario.scenario_json import scenario_from_json
+from flowshop.protocols.messages.content import Step
 from flowshop.protocols.messages.envelope import VERSION, Envelope, encode
 from flowshop.protocols.messages.planning import Priority
 from flowshop.protocols.roles.base import Role
@@ -49,12 +50,12 @@ async def disruption_seconds(prosody: Prosody, state: Path, rounds: int) -> list
     """From when the operator sends a breakdown until the last job agent holds a priority from the plan after it."""
     config = RunConfig(random_shop(_LISTENERS), "his")
     opening = ServeConfig(state, config, speed=0.001, server=prosody.address, credentials=prosody.credentials)
-    held: dict[str, Priority] = {}
+    held: dict[str, Step] = {}
     updates: list[float] = []
 
     def note_update(role: Role) -> None:
-        if isinstance(role, JobRole) and role.priority and held.get(role.address) is not role.priority:
-            held[role.address] = role.priority
+        if isinstance(role, JobRole) and role.update.step > held.get(role.address, (0, 0)):
+            held[role.address] = role.update.step
             updates.append(time.perf_counter())
 
     seconds = []
@@ -120,7 +121,7 @@ async def measure(prosody: Prosody, state: Path, rounds: int) -> None:
     print(f"From a breakdown to the last of 100 waiting jobs' new priority, under his ({rounds} rounds)")
     print(f"  flowshop       median {median:5.0f} ms, 95th percentile {slow:5.0f} ms (aim: 250)")
     print(f"  bare messages  median {bare_median:5.0f} ms, 95th percentile {bare_slow:5.0f} ms")
-    print(f"  ratio          median {median / bare_median:5.1f}x,   95th percentile {slow / bare_slow:5.1f}x (aim: 3)")
+    print(f"  ratio          median {median / bare_median:5.1f}x,   95th percentile {slow / bare_slow:5.1f}x (aim: 2)")
 
     await run_under_spt(prosody, 5)  # loads what spt needs
     small, large = await run_under_spt(prosody, 100), await run_under_spt(prosody, 1000)

@@ -151,6 +151,8 @@ class _Parser(XMLParser):  # type: ignore[misc]
 class _Negotiator(negotiation.StreamNegotiator):  # type: ignore[misc]
     """The login. pyjabber's own answers lack the header's `from`, and put a prefix on every element."""
 
+    _stage: Stage
+
     def __init__(self, endpoint: Endpoint, *arguments: object) -> None:
         super().__init__(*arguments)
         self._endpoint = endpoint

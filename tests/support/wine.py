@@ -17,7 +17,7 @@ HOME = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "flowshop-
 
 class Windows:
     def __init__(self) -> None:
-        for tool in ("wine", "micromamba"):
+        for tool in ("wine", "micromamba", "ld"):
             if shutil.which(tool) is None:
                 missing(f"Install {tool}.")
         self._folder = HOME / "python"
@@ -40,6 +40,7 @@ class Windows:
             create = ["micromamba", "create", "--yes", "--quiet", "--platform", "win-64", "--channel", "conda-forge"]
             run(*create, "--prefix", self._folder, "python=3.12")
         (self._folder / "DLLs" / "_wmi.pyd").unlink(missing_ok=True)  # Wine 8 cannot serve it; Python does without
+        self._add_random_numbers_for_rust()
         if not (self._folder / "Lib" / "site-packages" / "pip").exists():
             self.run(*self.python, "-m", "ensurepip")
         with TemporaryDirectory() as folder:
@@ -50,6 +51,14 @@ class Windows:
             pip = [*self.python, "-m", "pip", "install", "--no-compile", "--no-warn-script-location"]
             self.run(*pip, "--force-reinstall", "--no-deps", wheel)
             self.run(*pip, wheel, **_pip_settings())
+
+    def _add_random_numbers_for_rust(self) -> None:
+        """Extensions written in Rust load a library that Wine 8 lacks. Its one function exists under another name."""
+        library = HOME / "wine" / "drive_c" / "windows" / "system32" / "bcryptprimitives.dll"
+        if not library.exists():
+            exports = HOME / "bcryptprimitives.def"
+            exports.write_text(f"LIBRARY {library.name}\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+            run("ld", "-m", "i386pep", "--shared", "--entry", "0", "-o", library, exports)
 
     def shut_down(self) -> None:
         """End whatever still runs in this Wine prefix, which is the tests' own."""
