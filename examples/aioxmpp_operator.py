@@ -52,7 +52,7 @@ aioxmpp.node.discover_connectors = no_other_servers
 def make_client(server: str, credentials: Path) -> aioxmpp.Client:
     domain_file = credentials / "domain"
     domain = domain_file.read_text().strip() if domain_file.exists() else "flowshop.localhost"
-    account = f"operator-{uuid.uuid4().hex}"
+    account = "operator-aioxmpp"  # the shop records "aioxmpp" as the sender of its events
     secret = (credentials / "operator.secret").read_text().strip()
     password = hmac.digest(secret.encode(), account.encode(), "sha256").hex()
 

@@ -58,7 +58,7 @@ class Probe(Connection):
                 with suppress(OSError):
                     async with asyncio.timeout(PATIENCE_SECONDS):
                         reader, writer = await asyncio.open_connection(self._endpoint.host, self._endpoint.port)
-                        held.callback(writer.transport.abort)
+                        held.callback(lambda: writer.transport.abort())  # a writer that is let go closes its socket
                         writer.write(self.stream_header.encode())
                         return bool(await reader.read(1))
                 return False

@@ -75,4 +75,6 @@ async def test_the_aioxmpp_client_breaks_a_machine_and_places_an_order(prosody, 
         assert "certificate verify failed" in printed
 
         events = (await operator.status())["events"]
-    assert [{key: event[key] for key in event if key != "at"} for event in events] == [BREAKDOWN, ORDER]
+    assert [{key: event[key] for key in event if key != "at"} for event in events] == [
+        event | {"sender": "aioxmpp"} for event in (BREAKDOWN, ORDER)
+    ]
