@@ -36,6 +36,7 @@ def replay(
     from ..runtime.status import recorded
     from ..shop.events import Strategy
     from .run import carry_out
+    from .status_text import say_events
 
     options = options_of(**o.given(seconds=seconds, seed=seed, iterations=iterations, freeze=freeze))
     require_writable(out)
@@ -46,6 +47,8 @@ def replay(
     if strategy is None:
         both = result_to_json(found.result) | {"scenario": scenario_to_json(config.scenario)}
         show(found.result, both if json else None, out)
+        if not json:
+            say_events(found.result)
         return
     events = tuple(event for event in config.scenario.events if not isinstance(event, Strategy))
     other = run_config(replace(config.scenario, events=events), strategy, None, options)

@@ -13,24 +13,33 @@ from typer import Argument, Option, Typer
 from ..formats.tables.hints import Hints
 from ..shop.errors import InputError
 from . import options as o
-from .event_types import Event, OrderFile
+from .event_types import Event, JobsFile, Sending
 from .reading import with_hints
 
 events = Typer(
     no_args_is_help=True,
     help="Send an event to the live shop, through the operator agent.",
     epilog=o.examples(
-        "send breakdown Paint-2 --duration 12", "send order --job R1=5,9,4 --dry-run", "send order rush.csv"
+        "send breakdown Paint-2 --duration 2h", "send order --job R1=5,9,4 --dry-run", "send sync orders.csv"
     ),
 )
+_FLOOR, _JOBS, _PLANT = "What has happened on the floor", "Orders and jobs", "The plant and the plan"
 
 Machine = Annotated[str, Argument(metavar="MACHINE", help="The machine's name.")]
 Job = Annotated[str, Argument(metavar="JOB", help="The job's id.")]
+Stage = Annotated[str, Argument(metavar="STAGE", help="The stage's name.")]
 Due = Annotated[str | None, Option(metavar="T", help="The due date: a time, or a date if the shop has dates.")]
+When = Annotated[str | None, Option(metavar="T", help="The true time, if the report is late.")]
+
+SomeMachine = Annotated[str | None, Argument(metavar="[MACHINE]", help="With no machine or stage: the whole shop.")]
+SomeStage = Annotated[str | None, Option(metavar="S", help="Every machine of this stage.")]
+From = Annotated[str, Option("--from", metavar="T", help="A time, or a date if the shop has dates.")]
+To = Annotated[str, Option("--to", metavar="T", help="A time, or a date if the shop has dates.")]
+Every = Annotated[str | None, Option(metavar="D", help="It repeats at this interval, such as 7d.")]
 
 
 def _deliver(
-    event: Event | OrderFile,
+    event: Event | JobsFile,
     *,
     state: o.State = o.DEFAULT_STATE,
     id: Annotated[str | None, Option("--id", metavar="ID", help="Under one id, an event is applied once.")] = None,
@@ -42,12 +51,12 @@ def _deliver(
 ) -> None:
     from ..agents.xmpp.discovery import running_shop
     from ..system.event_loop import wait_for
-    from .send_event import operate
+    from .send_event import send_event
 
-    wait_for(operate(running_shop(state, server, credentials), event, id, dry_run, json, timeout))
+    wait_for(send_event(running_shop(state, server, credentials), event, Sending(id, dry_run, json, timeout)))
 
 
-def _sent(make: Callable[..., Event | OrderFile]) -> Callable[..., None]:
+def _sent(make: Callable[..., Event | JobsFile]) -> Callable[..., None]:
     """Make a command of a function that makes an event, with the flags of `_deliver` added to its own."""
     own, shared = signature(make).parameters, list(signature(_deliver).parameters.values())[1:]
 
@@ -59,7 +68,7 @@ def _sent(make: Callable[..., Event | OrderFile]) -> Callable[..., None]:
 
 
 def _number(text: str | None) -> Decimal | str | None:
-    """What is no number is passed on as text. It may be a date, and if not, the shop says what is wrong with it."""
+    """What is no number is passed on as text. It may be a date or have a unit. If not, the shop says what is wrong."""
     return Decimal(text) if text and re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*", text, re.ASCII) else text
 
 
@@ -67,24 +76,74 @@ def _times(text: str) -> list[object]:
     return [None if part.strip() in ("", "-") else _number(part) for part in text.split(",")]
 
 
-@events.command()
+@events.command(rich_help_panel=_FLOOR)
 @_sent
 def breakdown(
     machine: Machine,
-    duration: Annotated[str | None, Option(metavar="D", help="Without one, it is down until a repair.")] = None,
+    duration: Annotated[
+        str | None, Option(metavar="D", help="Such as 12 or 2h. Without one, it is down until a repair.")
+    ] = None,
 ) -> Event:
     """A machine has broken down."""
     return o.given(type="breakdown", machine=machine, duration=_number(duration))
 
 
-@events.command()
+@events.command(rich_help_panel=_FLOOR)
 @_sent
 def repair(machine: Machine) -> Event:
     """A machine is back."""
     return {"type": "repair", "machine": machine}
 
 
-@events.command()
+@events.command(rich_help_panel=_FLOOR)
+@_sent
+def start(machine: Machine, job: Job, when: When = None) -> Event:
+    """A machine has started this job, planned or not. For a shop that runs with --real."""
+    return o.given(type="start", machine=machine, job=job, when=_number(when))
+
+
+@events.command(rich_help_panel=_FLOOR)
+@_sent
+def done(
+    machine: Machine,
+    job: Annotated[str | None, Option("--job", metavar="JOB", help="Refused if another job is there.")] = None,
+    when: When = None,
+) -> Event:
+    """A machine has ended its operation. For a shop that runs with --real."""
+    return o.given(type="done", machine=machine, job=job, when=_number(when))
+
+
+@events.command(rich_help_panel=_FLOOR)
+@_sent
+def remaining(
+    machine: Machine, duration: Annotated[str, Argument(metavar="D", help="Counted from now, such as 12 or 2h.")]
+) -> Event:
+    """A machine's operation needs this much longer."""
+    return {"type": "remaining", "machine": machine, "duration": _number(duration)}
+
+
+@events.command(rich_help_panel=_FLOOR)
+@_sent
+def scrap(job: Job) -> Event:
+    """A job is spoilt. It leaves at once, and frees its machine."""
+    return {"type": "scrap", "job": job}
+
+
+@events.command(rich_help_panel=_FLOOR)
+@_sent
+def rework(job: Job, stage: Stage) -> Event:
+    """A job goes back to a stage, even if it had finished."""
+    return {"type": "rework", "job": job, "stage": stage}
+
+
+@events.command(rich_help_panel=_FLOOR)
+@_sent
+def undo(event: Annotated[str, Argument(metavar="ID", help="As `send` printed it, and `status` lists it.")]) -> Event:
+    """Take back a mistaken event. For a shop that runs with --real."""
+    return {"type": "undo", "event": event}
+
+
+@events.command(rich_help_panel=_JOBS)
 @with_hints
 @_sent
 def order(
@@ -94,10 +153,10 @@ def order(
     family: Annotated[str | None, Option(metavar="NAME", help="The family of each --job.")] = None,
     *,
     hints: Hints,
-) -> Event | OrderFile:
+) -> Event | JobsFile:
     """New jobs have come."""
     if file is not None and not job and due is None and family is None:
-        return file, hints
+        return JobsFile({"type": "order"}, file, hints)
     if file is not None or not job:
         raise InputError("Give an order either as a FILE, or as --job ID=12,7 with --due and --family if they apply.")
     jobs = []
@@ -109,21 +168,36 @@ def order(
     return {"type": "order", "jobs": jobs}
 
 
-@events.command()
+@events.command(rich_help_panel=_JOBS)
+@with_hints
+@_sent
+def sync(
+    file: Annotated[Path, Argument(metavar="FILE", help="The whole order list, as JSON or as a table.")],
+    cancel_missing: Annotated[
+        bool, Option("--cancel-missing", help="Cancel the unfinished jobs that the list lacks.")
+    ] = False,
+    *,
+    hints: Hints,
+) -> JobsFile:
+    """The whole order list again: new jobs arrive, changed ones are updated, and the rest are left alone."""
+    return JobsFile({"type": "sync", "cancel_missing": cancel_missing}, file, hints)
+
+
+@events.command(rich_help_panel=_JOBS)
 @_sent
 def cancel(job: Job) -> Event:
     """Drop what a job has not started."""
     return {"type": "cancel", "job": job}
 
 
-@events.command()
+@events.command(rich_help_panel=_JOBS)
 @_sent
 def expedite(job: Job) -> Event:
     """Rank a job first at every stage from now on."""
     return {"type": "expedite", "job": job}
 
 
-@events.command()
+@events.command(rich_help_panel=_JOBS)
 @_sent
 def update(
     job: Job,
@@ -134,18 +208,49 @@ def update(
     return o.given(type="update", job=job, times=None if times is None else _times(times), due=_number(due))
 
 
-@events.command()
+def _hours(type: str, machine: str | None, stage: str | None, start: str, end: str, every: str | None) -> Event:
+    span = {"from": _number(start), "to": _number(end)}
+    return o.given(type=type, machine=machine, stage=stage, every=_number(every)) | span
+
+
+@events.command(rich_help_panel=_PLANT)
+@_sent
+def close(machine: SomeMachine = None, *, stage: SomeStage = None, start: From, end: To, every: Every = None) -> Event:
+    """Close a machine, a stage or the shop for a time, as for maintenance."""
+    return _hours("close", machine, stage, start, end, every)
+
+
+@events.command(rich_help_panel=_PLANT)
+@_sent
+def overtime(
+    machine: SomeMachine = None, *, stage: SomeStage = None, start: From, end: To, every: Every = None
+) -> Event:
+    """Open a machine, a stage or the shop outside its shifts."""
+    return _hours("overtime", machine, stage, start, end, every)
+
+
+@events.command("add-machine", rich_help_panel=_PLANT)
+@_sent
+def add_machine(stage: Stage, name: Annotated[str, Argument(metavar="NAME", help="The new machine's name.")]) -> Event:
+    """Give a stage one more machine."""
+    return {"type": "add-machine", "stage": stage, "machine": name}
+
+
+@events.command(rich_help_panel=_PLANT)
+@_sent
+def pin(
+    machine: Machine,
+    jobs: Annotated[list[str] | None, Argument(metavar="[JOB]...", help="With none, its pins are lifted.")] = None,
+) -> Event:
+    """Have a machine do these jobs next, in this order."""
+    return {"type": "pin", "machine": machine, "jobs": jobs or []}
+
+
+@events.command(rich_help_panel=_PLANT)
 @_sent
 def strategy(name: Annotated[str, Argument(metavar="NAME", help=f"One of {o.STRATEGIES}.")]) -> Event:
     """Change the strategy."""
     return {"type": "strategy", "name": name}
-
-
-@events.command()
-@_sent
-def done(machine: Machine) -> Event:
-    """A machine has ended its operation. For a shop that runs with --real."""
-    return {"type": "done", "machine": machine}
 
 
 @events.command()

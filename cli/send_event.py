@@ -9,49 +9,57 @@ from ..agents.xmpp.endpoint import Endpoint
 from ..formats.exact_json import dumps
 from ..formats.files import read_file
 from ..formats.reading import read_order
-from ..formats.scenario.scenario_json import event_from_json, event_to_json, scenario_from_json
+from ..formats.scenario.event_json import event_to_json, unvalidated_event
+from ..formats.scenario.job_json import job_to_json
+from ..formats.scenario.scenario_json import scenario_from_json
 from ..protocols.messages.operator import AskShop, AskStatus
-from ..shop.errors import Refused
-from ..shop.events import Order, playing_order
+from ..shop import events as e
+from ..shop.errors import Refused, TryLater, some_of
 from ..shop.model import Shop
 from ..shop.ticks import to_ticks
-from .event_types import Event, OrderFile
+from ..shop.validation import validate_event
+from .event_types import Event, JobsFile, Sending
 from .printing import note, say, say_json
 
 _MOST_JOBS_SHOWN = 15
 
 
-async def operate(
-    endpoint: Endpoint, event: Event | OrderFile, id: str | None, dry_run: bool, json: bool, timeout: float
-) -> None:
-    async with connect_operator(endpoint) as line:
-        if isinstance(event, tuple):
-            event = _read_order(event, await _shop(line, timeout))
-        if dry_run:
-            _show_preview((await line.preview(event, (), timeout))[0], json)
+async def send_event(endpoint: Endpoint, event: Event | JobsFile, sending: Sending) -> None:
+    async with connect_operator(endpoint) as operator:
+        if isinstance(event, JobsFile):
+            event = _with_jobs(event, await _shop(operator, sending.timeout))
+        if sending.dry_run:
+            _show_preview((await operator.preview(event, (), sending.timeout))[0], sending.json)
         else:
-            await _send(line, event, new_id() if id is None else id, json, timeout)
+            await _send(operator, event, sending)
 
 
-async def _shop(line: OperatorClient, timeout: float) -> Shop:
-    return scenario_from_json(await line.ask(AskShop(), timeout)).shop
+async def _shop(operator: OperatorClient, timeout: float) -> Shop:
+    return scenario_from_json(await operator.ask(AskShop(), timeout)).shop
 
 
-def _read_order(order: OrderFile, shop: Shop) -> Event:
-    file, hints = order
-    jobs, how = read_order(read_file(file), str(file), shop, hints)
+def _with_jobs(source: JobsFile, shop: Shop) -> Event:
+    is_sync = source.event["type"] == "sync"
+    jobs, how = read_order(read_file(source.file), str(source.file), shop, source.hints, whole_list=is_sync)
     if how:
-        note(f"{file}: {how}")
-    return event_to_json(Order(jobs), shop)
+        note(f"{source.file}: {how}")
+    return source.event | {"jobs": [job_to_json(job, shop) for job in jobs]}
 
 
-async def _send(line: OperatorClient, event: Event, id: str, json: bool, timeout: float) -> None:
-    accepted, cost = await line.submit(event, id, timeout)
+async def _send(operator: OperatorClient, event: Event, sending: Sending) -> None:
+    id = new_id() if sending.id is None else sending.id
+    try:
+        accepted, cost = await operator.submit(event, id, sending.timeout)
+    except TryLater as refusal:
+        raise Refused(f"{refusal} Send it again in {refusal.retry_after} s, with --id {id}") from None
     text = f"{accepted.text} {cost.text}" if cost else accepted.text
-    if json:
-        say_json({"id": id, "text": text, "at": accepted.at, "before": accepted.before, "after": cost and cost.after})
-    else:
-        say(text)
+    if sending.json:
+        answer = {"id": id, "text": text, "at": accepted.at, "before": accepted.before, "after": cost and cost.after}
+        say_json(answer | ({"counts": accepted.counts} if accepted.counts else {}))
+        return
+    say(text)
+    if accepted.can_be_undone and sending.id is None:
+        note(f"If that was a mistake: flowshop send undo {id}")
 
 
 def _show_preview(preview: dict[str, Any], json: bool) -> None:
@@ -62,6 +70,9 @@ def _show_preview(preview: dict[str, Any], json: bool) -> None:
     others = [job for job in preview["jobs"] if job["before"] is not None]
     delayed = [job for job in others if job["after"] is None or job["after"] > job["before"]]
     say(f"Dry run; nothing has changed. {preview['text']}")
+    for kind, ids in preview.get("sync", {}).items():
+        if ids:
+            say(f"  {kind.capitalize()}: {some_of(ids, _MOST_JOBS_SHOWN)}")
     for jobs in (new, delayed):
         for job in jobs[:_MOST_JOBS_SHOWN]:
             say(f"  {job['text']}")
@@ -72,15 +83,15 @@ def _show_preview(preview: dict[str, Any], json: bool) -> None:
 async def play_events(endpoint: Endpoint, written: list[Event], where: str, id: str | None, timeout: float) -> None:
     """All are checked before any is sent. One that is refused does not stop the rest."""
     id = id or f"play-{sha256(dumps(written).encode()).hexdigest()[:16]}"
-    async with connect_operator(endpoint) as line:
-        shop = await _shop(line, timeout)
-        events = [event_from_json(each, shop, f"{where}, events[{place}]") for place, each in enumerate(written)]
+    async with connect_operator(endpoint) as operator:
+        shop = await _shop(operator, timeout)
+        events = _validated(written, shop, where)
         refused = played_before = 0
-        for place, event in enumerate(sorted(events, key=playing_order)):
-            while (now := to_ticks((await line.ask(AskStatus(brief=True), timeout))["now"])) < event.at:
+        for place, event in enumerate(events):
+            while (now := to_ticks((await operator.ask(AskStatus(brief=True), timeout))["now"])) < event.at:
                 await asyncio.sleep(0.1)
             try:
-                accepted, cost = await line.submit(event_to_json(event, shop), f"{id}-{place}", timeout)
+                accepted, cost = await operator.submit(event_to_json(event, shop), f"{id}-{place}", timeout)
             except Refused as refusal:
                 refused += 1
                 note(f"The {event.type} at {shop.calendar.show(event.at)} is refused: {refusal}")
@@ -93,3 +104,15 @@ async def play_events(endpoint: Endpoint, written: list[Event], where: str, id: 
         note(f"{played_before} of {len(events)} events had been played before, and were not applied again.")
     if refused:
         raise Refused(f"{refused} of {len(events)} events were refused.")
+
+
+def _validated(written: list[Event], shop: Shop, where: str) -> list[e.Event]:
+    """In playing order. An event may name a machine that an earlier one adds, or that an earlier play has added."""
+    places = [f"{where}, events[{place}]" for place in range(len(written))]
+    events = [(unvalidated_event(each, shop, place), place) for each, place in zip(written, places, strict=True)]
+    events.sort(key=lambda each: e.playing_order(each[0]))
+    for event, place in events:
+        if not (isinstance(event, e.AddMachine) and event.machine in shop.stage_of):
+            validate_event(shop, event, place)
+            shop = e.shop_after(shop, event)
+    return [event for event, _ in events]

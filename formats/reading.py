@@ -41,8 +41,10 @@ def read_scenario(path: Path, hints: Hints = _NO_HINTS) -> Reading:
     return Reading(scenario_from_json(_with_dates(values.mapping(document, where), hints, where), where), note)
 
 
-def read_order(data: bytes, filename: str, shop: Shop, hints: Hints = _NO_HINTS) -> tuple[tuple[Job, ...], str]:
-    """The jobs, and a note on how they were read."""
+def read_order(
+    data: bytes, filename: str, shop: Shop, hints: Hints = _NO_HINTS, whole_list: bool = False
+) -> tuple[tuple[Job, ...], str]:
+    """The jobs, and a note on how they were read. A `whole_list` is for a sync."""
     require_size(len(data), filename)
     found = _document(data, filename, hints)
     if found is None:
@@ -50,7 +52,7 @@ def read_order(data: bytes, filename: str, shop: Shop, hints: Hints = _NO_HINTS)
 
         return read_table_order(data, filename, shop, hints)
     document, note = found
-    return order_from_json(document, shop, filename), note
+    return order_from_json(document, shop, filename, whole_list), note
 
 
 def read_events(path: Path) -> list[dict[str, Any]]:

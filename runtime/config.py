@@ -1,6 +1,7 @@
 """From a user's choices to what a shop is founded with."""
 
 import time
+from dataclasses import dataclass
 from typing import TypeAlias, cast, get_args
 
 from msgspec.structs import replace
@@ -14,6 +15,7 @@ from ..shop.scenario import Scenario
 from ..shop.situation import Options
 from ..shop.ticks import UNIT, to_ticks
 from ..shop.validation import MAX_HORIZON
+from .time_zone import host_zone, scenario_in, wall_time_of_start
 
 Strategy: TypeAlias = str | OwnStrategy
 
@@ -58,8 +60,35 @@ def run_config(
     return RunConfig(scenario, strategy_name(strategy), initial, options)
 
 
-def on_the_real_clock(config: RunConfig, slip: float = 5) -> RunConfig:
-    """Instant 0 is the scenario's `start` in this host's time zone, or else now."""
-    _require_within("slip", slip, 0.001, MAX_HORIZON // UNIT, (int, float))
-    start = config.scenario.shop.calendar.start
-    return replace(config, origin=start.timestamp() if start else time.time(), slip=to_ticks(slip))
+@dataclass(frozen=True)
+class FloorSettings:
+    """What the user has asked for. None leaves a setting as it is."""
+
+    slip: float | None = None
+    confirm_starts: bool | None = None
+    plan_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.slip is not None:
+            _require_within("slip", self.slip, 0.001, MAX_HORIZON // UNIT, (int, float))
+        if self.plan_limit is not None:
+            _require_within("plan limit", self.plan_limit, 0.5, 1_000_000, (int, float))
+
+    def applied_to(self, config: RunConfig) -> RunConfig:
+        return replace(
+            config,
+            slip=config.slip if self.slip is None else to_ticks(self.slip),
+            confirm_starts=config.confirm_starts if self.confirm_starts is None else self.confirm_starts,
+            plan_limit=float(self.plan_limit or config.plan_limit),
+        )
+
+
+def on_the_real_clock(config: RunConfig, slip: float | None = None, confirm_starts: bool | None = None) -> RunConfig:
+    """Time 0 is the scenario's `start`, or else now. A scenario with dates and no zone gets this host's."""
+    config = FloorSettings(slip, confirm_starts).applied_to(config)
+    calendar = config.scenario.shop.calendar
+    if calendar.start is None:
+        return replace(config, origin=time.time())
+    if calendar.zone is None and (zone := host_zone()):
+        config = replace(config, scenario=scenario_in(config.scenario, zone))
+    return replace(config, origin=wall_time_of_start(config.scenario.shop.calendar))

@@ -6,7 +6,7 @@ from ...shop.errors import InputError
 from ...shop.model import Job, Shop
 from ...shop.scenario import Scenario
 from ...shop.ticks import Time
-from ...shop.validation import validate_order, validate_scenario
+from ...shop.validation import validate_jobs, validate_order, validate_scenario
 from .. import json_values as values
 from . import schema as file
 from .event_json import event_from_json as event_from_json
@@ -33,8 +33,11 @@ def scenario_from_json(value: object, where: str = "the scenario") -> Scenario:
     return scenario
 
 
-def order_from_json(value: object, shop: Shop, where: str) -> tuple[Job, ...]:
-    """The jobs of a list, of one job, of an order event, or of a scenario or anything else that has just `jobs`."""
+def order_from_json(value: object, shop: Shop, where: str, whole_list: bool = False) -> tuple[Job, ...]:
+    """The jobs of a list, of one job, of an order event, or of a scenario or anything else that has just `jobs`.
+
+    A `whole_list`, which is for a sync, may be empty, and may still show its first jobs as running.
+    """
     if isinstance(value, dict):
         if "type" in value:
             values.choice(value["type"], ["order"], "type of order", where)
@@ -44,7 +47,7 @@ def order_from_json(value: object, shop: Shop, where: str) -> tuple[Job, ...]:
         else:
             value = _jobs_of_scenario(value, shop, where)
     jobs = jobs_from_json(value, shop, where)
-    validate_order(shop, jobs, where)
+    (validate_jobs if whole_list else validate_order)(shop, jobs, where)
     return jobs
 
 

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from ...formats.exact_json import loads
 from ...formats.scenario.event_json import unvalidated_event
 from ...shop.errors import InputError
-from ...shop.events import Event, Order
+from ...shop.events import Event, Order, Undo
 from ...shop.model import Shop
 from ...shop.situation import Plan
 from ...shop.ticks import Time, to_number
@@ -139,8 +139,12 @@ class EventInbox:
             self._ask_for_a_turn()
         if cost != "none" and len(self._uncosted) < _MOST_REMEMBERED:
             self._uncosted[receipt.key] = receipt, submission.askers
+        answer = answer_for(receipt, cost_follows=cost != "none")
+        if isinstance(answer, Accepted):
+            can_be_undone = self._board().is_real and not isinstance(submission.event, Undo)
+            answer = replace(answer, cost_is_slow=cost == "slow", can_be_undone=can_be_undone)
         for sender, message in submission.askers.items():
-            self._manager.reply(sender, message, answer_for(receipt, cost != "none", cost == "slow"))
+            self._manager.reply(sender, message, answer)
 
     def on_failure_to_write(self, reason: str) -> None:
         for queue in (self._from_the_floor, self._others):
@@ -168,11 +172,11 @@ class EventInbox:
         self._uncosted.clear()
 
 
-def answer_for(receipt: Receipt, cost_follows: bool = False, cost_is_slow: bool = False) -> Accepted | Rejected:
+def answer_for(receipt: Receipt, cost_follows: bool = False) -> Accepted | Rejected:
     if not receipt.accepted:
         return Rejected(receipt.text)
     at, before = _units(receipt.at), _units(receipt.before)
-    return Accepted(receipt.text, at, before, cost_follows, cost_is_slow, receipt.counts)
+    return Accepted(receipt.text, at, before, cost_follows, counts=receipt.counts)
 
 
 def _units(time: Time) -> Decimal:

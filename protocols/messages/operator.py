@@ -46,6 +46,7 @@ class Accepted(Content, frozen=True, tag="accept"):
     cost_follows: bool
     cost_is_slow: bool = False
     counts: dict[str, int] | None = None
+    can_be_undone: bool = False
 
 
 class Rejected(Content, frozen=True, tag="reject"):

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from ...shop import events as e
-from ...shop.errors import InputError, Refused
+from ...shop.errors import InputError, Refused, some_of
 from ...shop.schedule import Downtime, JobOutcome, Operation
 from ...shop.situation import MachineState
 from ...shop.validation import validate_event
@@ -46,6 +46,11 @@ def without_event(board: Blackboard, history: History, id: str) -> tuple[Blackbo
 
 def describe(event: e.Event) -> str:
     """Such as "done of J1 on Cut-1"."""
+    match event:
+        case e.Undo():
+            return f"undo of {event.event}"
+        case e.Order():
+            return f"order of {some_of([job.id for job in event.jobs], 3)}"
     job, machine = getattr(event, "job", None), getattr(event, "machine", None)
     subject = f"{job} on {machine}" if job and machine else job or machine
     return f"{event.type} of {subject}" if subject else event.type
