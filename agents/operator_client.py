@@ -135,13 +135,17 @@ class OperatorClient:
 
 @dataclass(frozen=True)
 class Outcome:
-    """An event that is recorded and applied. The planned makespan `after` it is None if slow to come."""
+    """An event that is recorded and applied. The planned makespan `after` it is None if slow to come.
+
+    `id` is what an undo knows it by. For a sync, `counts` says how many jobs were new, changed, unchanged and missing.
+    """
 
     id: str
     text: str
     at: Number
     before: Number
     after: Number | None
+    counts: dict[str, int] | None = None
 
 
 class Operator:
@@ -153,12 +157,14 @@ class Operator:
     async def send(self, event: Mapping[str, Any], *, id: str | None = None, timeout: float = 30) -> Outcome:
         """Raises Refused or InputError if nothing has changed, and RunError if that is not known.
 
+        A Refused that has `retry_after` means that the shop is busy, or cannot write: try again in so many seconds.
         Under one `id` an event is applied once, however often it is sent.
         """
         id = new_id() if id is None else id
         accepted, cost = await self._operator_client.submit(exact(event, "the event"), id, timeout)
         text = f"{accepted.text} {cost.text}" if cost else accepted.text
-        return Outcome(id, text, plain(accepted.at), plain(accepted.before), plain(cost.after) if cost else None)
+        after = plain(cost.after) if cost else None
+        return Outcome(id, text, plain(accepted.at), plain(accepted.before), after, accepted.counts)
 
     async def preview(
         self, event: Mapping[str, Any] | None = None, *, strategies: Sequence[str] = (), timeout: float = 60

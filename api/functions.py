@@ -9,7 +9,7 @@ from ..agents.xmpp.discovery import DEFAULT_STATE
 from ..formats.loading import Scenario, Source, model_of
 from ..formats.python_values import PathLike, exact, optional_path, path_of
 from ..formats.results.reading import read_schedule, schedule_from_json
-from ..runtime.config import Strategy, on_the_real_clock, options_of, run_config
+from ..runtime.config import FloorSettings, Strategy, on_the_real_clock, options_of, run_config
 from ..runtime.policies import GivenPolicies, JobPolicies, MachinePolicies
 from ..runtime.run import run_over_xmpp
 from ..runtime.serve import ServeConfig, open_shop
@@ -71,7 +71,7 @@ def check(scenario: Source, result: Result | PathLike | Mapping[str, Any]) -> li
     if isinstance(result, Result):
         return checker.check(model, schedule_of(result._result))
     if isinstance(result, Mapping):
-        return checker.check(model, schedule_from_json(exact(result, "the result"), model.shop.calendar, "the result"))
+        return checker.check(model, schedule_from_json(exact(result, "the result"), model.shop, "the result"))
     return checker.check(model, read_schedule(path_of(result, "The result"), model))
 
 
@@ -90,6 +90,7 @@ async def serve(
     seconds: float = 1,
     speed: float | None = None,
     real: bool = False,
+    confirm_starts: bool | None = None,
     server: str | None = None,
     credentials: PathLike | None = None,
     machine_policies: MachinePolicies = None,
@@ -104,6 +105,7 @@ async def serve(
         Path(state),
         policies.applied_to_live(config),
         speed=speed,
+        floor=FloorSettings(confirm_starts=confirm_starts),
         server=server,
         credentials=optional_path(credentials),
         policies=policies.objects,

@@ -49,7 +49,21 @@ Credentials = Annotated[
 
 Speed = Annotated[float | None, Option(metavar="N", help="Time units a second. By default 1, or what it was.")]
 Real = Annotated[bool, Option("--real", help="Run on the wall clock. The floor reports with: send done MACHINE.")]
-Slip = Annotated[float, Option(metavar="T", help="With --real: plan again when an operation is off by more than T.")]
+Slip = Annotated[
+    float | None,
+    Option(metavar="T", help="With --real: plan again when an operation is off by more than T. Default: 5."),
+]
+ConfirmStarts = Annotated[
+    bool | None,
+    Option(
+        "--confirm-starts/--no-confirm-starts",
+        help="With --real: a job only stands ready until the floor reports: send start MACHINE JOB.",
+    ),
+]
+PlanLimit = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="With --real: give up a plan that takes longer than this. Default: 30."),
+]
 WebHost = Annotated[str, Option(metavar="HOST", help="Where the dashboard listens.")]
 WebPort = Annotated[int | None, Option(metavar="PORT", min=0, max=65535, help="By default the last, or a free one.")]
 

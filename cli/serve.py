@@ -38,7 +38,9 @@ def serve(
     fresh: Annotated[bool, Option("--fresh", help="Set aside the shop that the folder holds. It is kept.")] = False,
     speed: o.Speed = None,
     real: o.Real = False,
-    slip: o.Slip = 5,
+    slip: o.Slip = None,
+    confirm_starts: o.ConfirmStarts = None,
+    plan_limit: o.PlanLimit = None,
     web_host: o.WebHost = "127.0.0.1",
     web_port: o.WebPort = None,
     strategy: o.Strategy = None,
@@ -48,6 +50,8 @@ def serve(
     seed: o.Seed = None,
     iterations: o.Iterations = None,
     freeze: o.Freeze = None,
+    machine_policy: o.MachinePolicy = None,
+    job_policy: o.JobPolicy = None,
     server: o.Server = None,
     credentials: o.Credentials = None,
     *,
@@ -56,24 +60,29 @@ def serve(
     from msgspec.structs import replace
 
     from ..protocols.roles.startup import Observer
-    from ..runtime.config import on_the_real_clock, options_of, run_config, strategy_name
+    from ..runtime.config import FloorSettings, on_the_real_clock, options_of, run_config, strategy_name
+    from ..runtime.policies import GivenPolicies
     from ..runtime.serve import ServeConfig
     from .foreground import keep_serving
 
     bounds = o.given(seconds=seconds, seed=seed, iterations=iterations, freeze=freeze)
     options, config, alone = options_of(**bounds), None, context.info_name == "manager"
+    floor = FloorSettings(slip, confirm_starts, plan_limit)
+    if confirm_starts and file is not None and not real:
+        raise InputError("--confirm-starts is for a shop that runs with --real.")
     if real and speed is not None:
         raise InputError("--speed is for a paced shop. With --real, the clock is the wall clock.")
     if file is not None:
         config = run_config(read(file, hints), strategy or "his", initial_strategy, options, objective)
-        config = on_the_real_clock(config, slip) if real else config
+        config = on_the_real_clock(config, slip, confirm_starts) if real else config
     elif fresh or initial_strategy or objective or hints != Hints():
         raise InputError("--fresh, --initial-strategy, --objective and the flags for tables need a new shop's file.")
     opening = ServeConfig(
         state,
-        config,
+        GivenPolicies(o.policy_names(machine_policy), o.policy_names(job_policy)).applied_to_live(config),
         if_there="set aside" if fresh else "resume" if alone else "refuse",
         real=real,
+        floor=floor,
         speed=speed,
         strategy=strategy_name(strategy) if strategy and file is None else None,
         options=lambda stored: replace(stored, **{name: getattr(options, name) for name in bounds}),

@@ -3,15 +3,20 @@
 from msgspec.structs import replace
 
 from ..journal.database import Journal
+from ..shop.errors import InputError
 from .config import FloorSettings
 from .time_zone import host_zone, move_to_zone, scenario_in, wall_time_of_start
 
 
 def settle_settings(journal: Journal, settings: FloorSettings) -> None:
     """Before a manager starts: record changed settings, and give a shop that has dates but no zone this host's."""
+    if not journal.board.is_real:
+        if settings.confirm_starts:
+            raise InputError("Starts can be confirmed only in a shop that runs with --real, and this one is paced.")
+        return
     config, board = settings.applied_to(journal.config), journal.board.copy()
     calendar = board.shop.calendar
-    if board.is_real and calendar.start and calendar.zone is None and (zone := host_zone()) not in (None, "UTC"):
+    if calendar.start and calendar.zone is None and (zone := host_zone()) not in (None, "UTC"):
         zoned = scenario_in(config.scenario, zone)
         if wall_time_of_start(zoned.shop.calendar) == config.origin:  # else the shop was founded in another zone
             config = replace(config, scenario=zoned)

@@ -27,7 +27,9 @@ from ..protocols.state.replay import apply
 from ..shop.errors import InputError, RunError
 from ..shop.situation import Options, Plan
 from .capacity import job_capacity, require_room_for
+from .config import FloorSettings
 from .live_shop import LiveShop
+from .resumed_settings import settle_settings
 
 _FIRST_INSTANT_SECONDS = 5
 """How long `open_shop` waits for the first plan. An event that comes before that plan is part of the start."""
@@ -48,6 +50,7 @@ class ServeConfig:
     config: RunConfig | None = None
     if_there: Literal["refuse", "set aside", "resume"] = "refuse"
     real: bool = False
+    floor: FloorSettings = field(default_factory=FloorSettings)
     speed: float | None = None
     strategy: str | None = None
     options: Callable[[Options], Options] = field(default=lambda options: options)
@@ -99,6 +102,7 @@ async def _start_agents(
         clock = "the real clock, which has no --speed" if journal.board.is_real else "a paced clock, not --real"
         raise InputError(f"The shop in {folder.path} runs on {clock}. A shop keeps the clock that it began with.")
     epoch = journal.take_over(time.time())
+    settle_settings(journal, settings.floor)
     config = replace(journal.config, options=settings.options(journal.config.options))
     if settings.first_plan and "start" in journal.board.causes:
         adopted = Adopted(settings.first_plan, config.strategy, covers=1)

@@ -40,7 +40,8 @@ class EventHandler:
     ) -> None:
         self.inbox = EventInbox(manager, lambda: negotiations.board, history)
         recorder.on_failure = self.inbox.on_failure_to_write
-        self._manager, self._admission, self._negotiations = manager, Admission(config, history), negotiations
+        self._manager, self._negotiations = manager, negotiations
+        self.admission = Admission(config, history, lambda: negotiations.directory.job_capacity)
         self._recorder, self._narrate = recorder, narrate
         self._cues = [event.at for event in sorted(config.scenario.events, key=playing_order)]
         self._awaited: str | None = None
@@ -63,7 +64,7 @@ class EventHandler:
         try:
             event = replace(read_event(raw, board.shop), at=board.now, id=None)
             require_valid(board, event)
-            trial = self._admission.try_event(board, event)
+            trial = self.admission.try_event(board, event, is_cued=True)
         except (Refused, InputError) as refusal:
             skipped = Skipped(f"An event at {board.shop.calendar.show(board.now)} was skipped: {refusal}")
             yield from self._recorder.insist(board, skipped, apply(board, skipped))
@@ -85,9 +86,7 @@ class EventHandler:
         try:
             if isinstance(submission.event, Close | Overtime | AddMachine):
                 require_valid(board, submission.event)  # the shop may have changed while it waited
-            trial = self._admission.try_event(
-                board, stamped(board, submission.event), self._negotiations.directory.job_capacity
-            )
+            trial = self.admission.try_event(board, stamped(board, submission.event))
         except (Refused, InputError) as refusal:
             receipt = receipt_of(accepted=False, text=str(refusal))
             if (yield from self._recorder.attempt(Batch(Skipped(), [], receipt))):

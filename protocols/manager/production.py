@@ -120,23 +120,23 @@ class Production:
         """
         while self.board.causes or not self._is_staffed():
             if self.plans.has_answer and self._is_staffed():
-                yield from self._plan()
+                yield from self._adopt_plan()
                 return
             if self.events.inbox.has_turn:
                 yield from self._take_events()
-            elif self.plans.wants_to_ask(self.board):
-                yield from self._plan()
             else:
+                self._ask_for_plan()
                 yield
 
     def _settle_without_waiting(self, slips: SlipWatch) -> Task[bool]:
         """On the real clock, the shop waits only for its first plan. Later it works on while the strategy thinks."""
-        yield from self._plan()
-        while "start" in self.board.causes:
+        while not (yield from self._adopt_plan()):
+            self._ask_for_plan()
+            if "start" not in self.board.causes:
+                break
             yield from until(self._has_news)
             if self.events.inbox.has_turn and not self.plans.has_answer:
                 return False
-            yield from self._plan()
         is_early = self.clock.starts_later(self._manager.wall)
         while True:
             if not is_early and (slipped := slips.look(self.board)):
@@ -149,7 +149,7 @@ class Production:
                 yield
             if starts == self.recorder.written:
                 break
-        yield from self._plan()
+        self._ask_for_plan()
         return True
 
     def _take_events(self) -> Task[None]:
@@ -166,19 +166,23 @@ class Production:
         if self._slips:
             self._slips.note(self.board, facts)
 
-    def _plan(self) -> Task[None]:
-        """Adopt the plan that has come, or ask for one that is needed. This never waits for the strategy."""
-        if adopted := self.plans.take_answer():
-            before, is_first = self.board.plan.makespan, "start" in self.board.causes
-            yield from self._record(adopted)
-            self.negotiations.publish(self.plans.step)
-            if self._slips:
-                self._slips.follow(self.board, self.plans.asked_at)
-            if not self.board.causes:
-                self.events.inbox.tell_costs(adopted.plan)
-            self._tell_of_plan(adopted.strategy, before, is_first)
+    def _ask_for_plan(self) -> None:
         if self.plans.wants_to_ask(self.board):
             self.plans.ask(self.board, self.negotiations.stages_to_plan_around())
+
+    def _adopt_plan(self) -> Task[bool]:
+        """False if no plan has come. A negotiation must follow, in which the agents get their new priorities."""
+        if (adopted := self.plans.take_answer()) is None:
+            return False
+        before, is_first = self.board.plan.makespan, "start" in self.board.causes
+        yield from self._record(adopted)
+        self.negotiations.publish(self.plans.step)
+        if self._slips:
+            self._slips.follow(self.board, self.plans.asked_at)
+        if not self.board.causes:
+            self.events.inbox.tell_costs(adopted.plan)
+        self._tell_of_plan(adopted.strategy, before, is_first)
+        return True
 
     def _tell_of_plan(self, strategy: str, before: Time, is_first: bool) -> None:
         shop, plan, show = self.board.shop, self.board.plan, self.board.shop.calendar.show

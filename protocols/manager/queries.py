@@ -53,11 +53,13 @@ class Queries:
         manager: Role,
         config: RunConfig,
         history: History,
+        admission: Admission,
         board: Callable[[], Blackboard],
         live: Callable[[float], Live],
     ) -> None:
         self.dashboard: str | None = None
         self._manager, self._config, self._history, self._board, self._live = manager, config, history, board, live
+        self._admission = admission
         self._statuses: set[Asker] = set()
         self._previews: dict[Asker, _PreviewInHand] = {}
 
@@ -146,9 +148,7 @@ class Queries:
         if not live.starts_later and (before.is_real or not before.causes):
             # A paced clock is never past anything due, so there this moves only `now`, or ends what ends just now.
             before.advance(max(live.clock, before.now + 1))
-        trial = (
-            None if event is None else Admission(self._config, self._history).try_event(before, stamped(before, event))
-        )
+        trial = self._admission.try_event(before, stamped(before, event)) if event else None
         after = trial.board if trial else before
         named = tuple(dict.fromkeys(strategies)) or (after.strategy,)
         text, sync = (trial.text, trial.sync) if trial else ("", None)

@@ -38,7 +38,7 @@ class ManagerRole(Role):
         self.epoch, self.instant = epoch, board.now
         self.production = Production(self, config, board, history, is_live)
         self.negotiations = self.production.negotiations
-        self.queries = Queries(self, config, history, lambda: self.board, self.live)
+        self.queries = Queries(self, config, history, self.production.events.admission, lambda: self.board, self.live)
         self._events, self._plans = self.production.events, self.production.plans
         self._is_live, self._count_sent = is_live, sent
         self._sent_elsewhere: dict[str, int] = {}

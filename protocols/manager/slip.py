@@ -33,6 +33,7 @@ class SlipWatch:
         match facts:
             case [Start(machine=machine), *_]:
                 self._reported += board.machines[machine].operations[:1]
+                self._planned_at = -1  # the plan may have counted on other starts, so no wait is on purpose any more
             case [Done(job=str(job)), *rest]:
                 holding = board.jobs[job].holding if job in board.jobs else None
                 self._reported += [holding] if holding else [each for each in rest if isinstance(each, Operation)][-1:]

@@ -1,5 +1,7 @@
 """Trying an event on a copy of the blackboard, with what only the history and the limits can hold against it."""
 
+from collections.abc import Callable
+
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -59,11 +61,14 @@ def require_valid(board: Blackboard, event: e.Event) -> None:
 
 
 class Admission:
-    def __init__(self, config: RunConfig, history: History) -> None:
-        self._config, self._history = config, history
+    """`job_capacity` gives the number of job agents that the hosts have room for, if that is known."""
 
-    def try_event(self, board: Blackboard, event: e.Event, job_capacity: int | None = None) -> Trial:
-        """Raises Refused. `job_capacity` is how many job agents the hosts have room for, if that is known."""
+    def __init__(self, config: RunConfig, history: History, job_capacity: Callable[[], int | None]) -> None:
+        self._config, self._history, self._job_capacity = config, history, job_capacity
+        self._first_jobs = {job.id for job in config.scenario.jobs}
+
+    def try_event(self, board: Blackboard, event: e.Event, is_cued: bool = False) -> Trial:
+        """Raises Refused. A scenario's jobs wait for room for their agents, so that its schedule stays the same."""
         if isinstance(event, e.Undo):
             require_real(board, event)
             after, text, taken_back = without_event(board, self._history, event.event)
@@ -75,14 +80,14 @@ class Admission:
             effect = disrupt(after, event, past)
             trial = Trial(after, Applied(event, past=past), effect.text, effect.facts, effect.sync)
         if isinstance(event, e.Order | e.Update | e.Sync | e.Rework | e.Undo | e.Remaining | e.Close | e.AddMachine):
-            _require_limits(after, job_capacity if len(after.jobs) > len(board.jobs) else None)
+            _require_limits(after, self._job_capacity() if len(after.jobs) > len(board.jobs) and not is_cued else None)
         return trial
 
     def _require_sense(self, board: Blackboard, event: e.Event) -> None:
         match event:
             case e.Order():
                 for job in event.jobs:
-                    if job.id in board.jobs or self._history.outcome(job.id):
+                    if job.id in board.jobs or self._has_left(board, job.id):
                         raise Refused(
                             f'The shop has had a job "{job.id}" already. Give this one another id. '
                             "To send a whole list again, use sync."
@@ -94,11 +99,13 @@ class Admission:
             case e.AddMachine() if event.machine in board.machines:
                 raise Refused(f'The shop has a machine "{event.machine}" already. Give this one another name.')
 
+    def _has_left(self, board: Blackboard, id: str) -> bool:
+        """A first job with nothing to do never entered the shop, so the history does not know it."""
+        return id not in board.jobs and (id in self._first_jobs or self._history.outcome(id) is not None)
+
     def _past_for(self, board: Blackboard, event: e.Event) -> Past:
         if isinstance(event, e.Sync):
-            return Past(
-                gone=tuple(job.id for job in event.jobs if job.id not in board.jobs and self._history.outcome(job.id))
-            )
+            return Past(gone=tuple(job.id for job in event.jobs if self._has_left(board, job.id)))
         if not isinstance(event, e.Rework):
             return Past()
         facts = standing(self._history.all_facts())

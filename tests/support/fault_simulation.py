@@ -38,8 +38,9 @@ from flowshop.shop.model import Job
 from flowshop.shop.situation import Options
 from flowshop.shop.ticks import NEVER, UNIT, to_ticks
 from flowshop.simulation.faults import Faults, FaultyNetwork
-from flowshop.simulation.play import play
+from flowshop.simulation.play import play_config
 from tests.support.plants import random_plant
+from tests.support.policies import Whims
 
 STRATEGIES = ["his", "his", "neh", "fifo", "spt", "mwrf", "edd", "search"]
 IN_MEMORY = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
@@ -82,6 +83,8 @@ class FaultSimulation:
         self.slow_plans, self.failing_plans = random.choice([0, 0.2, 0.7]), random.choice([0, 0, 0, 0.3])
         self.has_failed_to_plan = False
         self.network = FaultyNetwork(None, random, Faults(*rates))
+        has_policies = random.random() < 0.25
+        self.policies = Whims(seed, refusals=False, times=False).policies(scenario) if has_policies else None
         self.lives, self.sent, self.answers = count(), {}, {}
         self.network.add_process("manager", self.start_manager)
         self.network.add_process("strategy", lambda: [MoodyStrategy(self)])
@@ -112,7 +115,7 @@ class FaultSimulation:
         return [self.manager, ScenarioOperatorRole(self.config.scenario)]
 
     def start_host(self, kind):
-        return [HostRole(kind, str(next(self.lives)))]
+        return [HostRole(kind, str(next(self.lives)), policies=self.policies)]
 
     def start_operator(self):
         """Like a person who does not know the outcome, it sends again with the same id."""
@@ -218,7 +221,7 @@ class FaultSimulation:
         assert not faults, faults
         is_exact = not self.is_real and not self.has_failed_to_plan
         if is_exact and all(replan.strategy != "search" for replan in result.replans):
-            calm = play(as_recorded, self.config.strategy)
+            calm = play_config(RunConfig(as_recorded, self.config.strategy), None, self.policies)
             assert (result.operations, result.interrupted) == (calm.operations, calm.interrupted), "another schedule"
 
 
