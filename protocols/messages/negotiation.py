@@ -260,7 +260,7 @@ class Notice(Content, frozen=True):
 
     `finished` are those of the machine's operations that the floor has reported done, and `jobs` has the addresses
     of the jobs that were on it. `shop` is there if the agent does not know the shop as it is now. A user's own agent
-    heeds only the notices that name its `life`.
+    heeds only the notices that name its `life`. With `stands_ready`, its operation waits for a report of its start.
     """
 
     step: Step
@@ -269,6 +269,7 @@ class Notice(Content, frozen=True):
     jobs: dict[str, str] = field(default_factory=dict)
     shop: Shop | None = None
     life: str | None = None
+    stands_ready: bool = False
 
 
 class Amend(Content, frozen=True):

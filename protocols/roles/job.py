@@ -102,7 +102,7 @@ class JobRole(Negotiator):
 
     def _is_running(self, operation: Operation) -> bool:
         own = self.job.operation
-        return own is not None and (own.machine, own.start) == (operation.machine, operation.start)
+        return own is not None and own.machine == operation.machine
 
     def _on_sequel(self, sequel: Inform | Failure) -> None:
         if self.state == "paused":

@@ -246,7 +246,7 @@ class MachineRole(Negotiator):
 def sequel_of(operation: Operation, notice: Notice) -> Inform | Failure:
     """What a notice means for an operation that the machine was doing."""
     for other in (*notice.finished, *notice.machine.operations):
-        if (other.job, other.start) == (operation.job, operation.start):
+        if other.job == operation.job:
             if other in notice.finished:
                 return Inform(notice.step, "finished", other)
             return Inform(notice.step, "resumed" if notice.machine.down_until is None else "paused", other)

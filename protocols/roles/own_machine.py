@@ -104,15 +104,19 @@ class OwnMachineRole(MachineRole):
                 super().on_message(sender, message)
 
     def on_notice(self, notice: Notice) -> None:
+        """In a shop that wants starts confirmed, the agent confirms its own, and begins once that is recorded."""
         super().on_notice(notice)
         is_new, self._has_joined = self._has_joined, True
         if not self._reports:
             self._down_until = notice.machine.down_until
         if notice.shop:
             self._listener.joined(notice.shop, notice.machine)
-        before, self.current = self.current, notice.machine.operation
-        running = [_identity(each) for each in notice.machine.operations]
-        if before and _identity(before) in running:
+        running = () if notice.stands_ready else notice.machine.operations
+        before, self.current = self.current, next(iter(running), None)
+        if notice.stands_ready and not self._reports:
+            start = {"type": "start", "job": notice.machine.operations[0].job}
+            self._report(self._new_id(), start, lambda refusal: None)
+        if before and any(each.job == before.job for each in running):
             return
         if before and not self._is_ending:
             self._listener.withdrawn(before)
@@ -146,8 +150,3 @@ class OwnMachineRole(MachineRole):
         self._send_first_report()
         for then in waiting:
             then(answer.text if isinstance(answer, Rejected) else None)
-
-
-def _identity(operation: Operation) -> tuple[str, int, Time]:
-    """What stays the same when an operation is paused or takes longer."""
-    return operation.job, operation.stage, operation.start

@@ -142,6 +142,8 @@ class Briefing:
         for name, notice in notices.items():
             self._note_sequels(name, notice)
             self._machines[name], self._shops[name] = notice.machine, board.shop
+            if notice.stands_ready:
+                self.unsure.add(("machine", name))  # it must hear when the start is recorded, even if no time changes
 
     def _is_stale(self, board: Blackboard, machine: MachineState) -> bool:
         """A machine's agent does not need to know its release time: the jobs read that on the blackboard."""
@@ -165,6 +167,7 @@ class Briefing:
             {job: addresses.jobs[job] for job in sorted(jobs) if job in addresses.jobs},
             None if self._shops.get(name) is board.shop else board.shop,
             presence.life if presence else None,
+            presence is not None and board.floor.stands_ready(machine),
         )
 
     def _note_sequels(self, name: str, notice: Notice) -> None:
