@@ -35,10 +35,10 @@ def megabytes_of(process: psutil.Process) -> float:
     return 0
 
 
-def run(*arguments: str | Path) -> Run:
+def run(*arguments: str | Path, program: Path = FLOWSHOP) -> Run:
     with TemporaryFile() as output, TemporaryFile() as errors:
         began, peak = time.perf_counter(), 0.0
-        command = subprocess.Popen([FLOWSHOP, *arguments], stdout=output, stderr=errors)
+        command = subprocess.Popen([program, *arguments], stdout=output, stderr=errors)
         process = psutil.Process(command.pid)
         while command.poll() is None:
             peak = max(peak, megabytes_of(process))

@@ -2,14 +2,18 @@
 
 import asyncio
 import json
+import os
+import re
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import pytest
 
 import flowshop.agents
 from flowshop import api
 from flowshop.agents.xmpp.discovery import running_shop
+from tests.support import ROOT
 from tests.support.links import Mailbox, until
 from tests.support.live import status_when
 
@@ -168,3 +172,32 @@ async def test_answers_match_a_template_made_from_the_question(operator, tmp_pat
     await ask.join(60)
     await asker.stop()
     assert [answer.get_metadata("performative") for answer in ask.answers] == performatives
+
+
+async def test_the_programs_in_the_docs_keep_a_shop_busy_and_spade_run_ends_with_them(tmp_path):
+    saw, erp = re.findall(r"^```py\n(.*?)^```", (ROOT / "docs" / "agents.md").read_text(), re.MULTILINE | re.DOTALL)[
+        -2:
+    ]
+    erp += """
+import asyncio, spade
+
+async def main():
+    erp = Erp("erp")
+    await erp.start()
+    while not (await erp.status())["operations"]:
+        await asyncio.sleep(0.1)
+
+spade.run(main())
+"""
+    shop = {"stages": [{"name": name, "machines": 1} for name in ("Cut", "Weld", "Paint")], "jobs": []}
+    async with api.serve(shop, state=tmp_path / ".flowshop", strategy="fifo", real=True) as operator:
+        where = {"cwd": tmp_path, "env": os.environ | {"TMPDIR": str(tmp_path)}, "stdout": subprocess.PIPE}
+        with ExitStack() as stack:
+            machine, orders = (subprocess.Popen([sys.executable, "-u", "-c", each], **where) for each in (saw, erp))
+            for process in (machine, orders):
+                stack.enter_context(process)
+                stack.callback(process.kill)
+            await until(lambda: orders.poll() is not None, 120)
+            assert orders.returncode == 0
+            assert finished(await operator.status()) == ["E1"]
+            assert machine.stdout.readline() == b"Cutting E1\n"

@@ -1,14 +1,17 @@
 import json
+import re
 import signal
 import socket
 import subprocess
 import sys
 from dataclasses import replace
+from xml.etree.ElementTree import fromstring, tostring
 
 import psutil
 import pytest
 
 from flowshop.agents.server.launcher import embedded_server
+from flowshop.agents.xmpp.connection import Connection
 from flowshop.agents.xmpp.credentials import create_credentials
 from flowshop.shop.errors import RunError
 from tests.support.commands import eventually, is_gone
@@ -96,3 +99,18 @@ def test_it_ends_with_its_owner(tmp_path, end):
         (server,) = psutil.Process(owner.pid).children()
         owner.send_signal(end)
     eventually(lambda: is_gone(server))
+
+
+async def test_its_stream_header_names_it_and_no_element_has_a_prefix(shared_embedded, monkeypatch):
+    heard, receive = [], Connection.data_received
+    monkeypatch.setattr(Connection, "data_received", lambda self, data: (heard.append(data), receive(self, data)))
+    async with online(shared_embedded.endpoint, "operator-reader") as (operator,):
+        extra = "<a xmlns='urn:a' xmlns:p='urn:p' p:q='&quot;'>&lt;<b xmlns=''/>tail</a>"
+        operator.client.send(f"<message to='{operator.jid}' xml:lang='de'><body>1</body>{extra}</message>")
+        await operator.next()
+    text = b"".join(heard).decode()
+    assert len(re.findall(r"<stream:stream [^>]*from='flowshop\.localhost'", text)) == 3
+    assert set(re.findall(r"</?(\w+):", text)) == {"stream"}
+    echo = fromstring(re.search("<message.*</message>", text)[0])
+    assert echo.get("{http://www.w3.org/XML/1998/namespace}lang") == "de"
+    assert tostring(echo[1]) == tostring(fromstring(extra))
