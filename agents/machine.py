@@ -82,8 +82,8 @@ class MachineAgent(StandaloneAgent):
     ) -> None:
         if policy is not None and not isinstance(policy, MachinePolicy):
             raise InputError(f"The policy of {machine} must be an instance of a MachinePolicy, not {policy!r}.")
-        self._news = _News(self)
-        role = OwnMachineRole(machine, new_id(), self._news, policy)
+        self._listener = _RoleListener(self)
+        role = OwnMachineRole(machine, new_id(), self._listener, policy)
         super().__init__(role, Supervisor(), AnswerRequests(), shop_finder(role, state, server, credentials))
         self.machine = machine
         self._has_asked_to_join = False
@@ -95,9 +95,9 @@ class MachineAgent(StandaloneAgent):
         """
 
     async def finished(self) -> None:
-        """Report that the operation is done."""
+        """Report that the operation is done. Within `on_operation`, that means the operation that it was given."""
         await self._join()
-        if (mine := _working_on.get()) and mine.machine == self.machine and mine is not self._news.current:
+        if (mine := _working_on.get()) and mine.machine == self.machine and mine is not self._listener.current:
             raise Refused(f"{mine.job} is no longer on {self.machine}.")
         await self._report(self.role.finished)
 
@@ -107,10 +107,10 @@ class MachineAgent(StandaloneAgent):
         if duration is not None and not (is_number and 0 < duration <= MAX_HORIZON // UNIT):
             raise InputError(f"A breakdown's duration must be a number above 0, or None, not {duration!r}.")
         await self._join()
-        interrupted = self._news.current
+        interrupted = self._listener.current
         is_lost = self.role.current is not None and not self.role.shop.stages[self.role.current.stage].resumable
         if is_lost and interrupted is not _working_on.get():
-            self._news.cancel_work()
+            self._listener.cancel_work()
         await self._report(self.role.broke, None if duration is None else to_ticks(duration))
 
     async def repaired(self) -> None:
@@ -137,13 +137,13 @@ class MachineAgent(StandaloneAgent):
         if not self._has_asked_to_join:
             self._has_asked_to_join = True
             self.react(self.role.on_start)
-        if not self._news.answered.is_set():
+        if not self._listener.answered.is_set():
             try:
-                await self.supervisor.guard(asyncio.wait_for(self._news.answered.wait(), JOIN_SECONDS))
+                await self.supervisor.guard(asyncio.wait_for(self._listener.answered.wait(), JOIN_SECONDS))
             except TimeoutError:
                 raise RunError(f"The shop has not answered in {JOIN_SECONDS} s. Is its manager running?") from None
-        if self._news.refusal:
-            raise RunError(self._news.refusal)
+        if self._listener.refusal:
+            raise RunError(self._listener.refusal)
 
     async def _report(self, report: Callable[..., None], *arguments: object) -> None:
         answers: asyncio.Queue[str | None] = asyncio.Queue()
@@ -162,7 +162,7 @@ class MachineAgent(StandaloneAgent):
             raise RunError(f"{type(self).__name__}.on_operation failed on {operation.job}: {error!r}") from error
 
 
-class _News:
+class _RoleListener:
     """What the role tells a `MachineAgent`. It starts and cancels the calls of `on_operation`."""
 
     def __init__(self, agent: MachineAgent) -> None:

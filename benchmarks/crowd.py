@@ -31,9 +31,7 @@ def main() -> None:
     parser.add_argument("--peer", type=Path)
     arguments = parser.parse_args()
     if arguments.jobs > job_capacity():
-        sys.exit(
-            f"The limit on open files leaves room for {job_capacity():,} jobs. Raise it, or give --jobs."
-        )
+        sys.exit(f"The limit on open files leaves room for {job_capacity():,} jobs. Raise it, or give --jobs.")
     print(f"{arguments.jobs:,} job agents at once; memory includes the embedded server")
     with TemporaryDirectory() as folder:
         few, many = (write_json(Path(folder, f"{jobs}.json"), shop(jobs)) for jobs in (1, arguments.jobs))

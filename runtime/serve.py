@@ -138,7 +138,7 @@ async def _server(folder: StateFolder, settings: ServeConfig) -> AsyncIterator[E
     async with AsyncExitStack() as stack:
         if server is None:
             endpoint = await stack.enter_async_context(
-                _lasting_server(folder, address.embedded_port, settings.observer)
+                _restarting_server(folder, address.embedded_port, settings.observer)
             )
             folder.publish(replace(address, server=endpoint.server, credentials=None, embedded_port=endpoint.port))
         else:
@@ -151,7 +151,7 @@ async def _server(folder: StateFolder, settings: ServeConfig) -> AsyncIterator[E
 
 
 @asynccontextmanager
-async def _lasting_server(folder: StateFolder, port: int, observer: Observer) -> AsyncIterator[Endpoint]:
+async def _restarting_server(folder: StateFolder, port: int, observer: Observer) -> AsyncIterator[Endpoint]:
     """An embedded server on the port that it had, if that is free. If it dies, another takes its place."""
     deaths: asyncio.Queue[RunError] = asyncio.Queue()
     async with AsyncExitStack() as running:
