@@ -8,9 +8,9 @@ from ...work import Ints
 WINDOW = 3
 """Rows are read this many at a time, so that most steps take the same branches."""
 
-LOAD, CHOOSY, CAME_FROM = range(3)
-"""The rows of `Space.notes`: the job's time at this stage or, where machines differ, the job itself; whether some
-machine here cannot do it; and the last stage at which it was lined up in this block, or -1."""
+LOAD, JOB, CHOOSY, CAME_FROM = range(4)
+"""The rows of `Space.notes`: the job's least time at this stage; the job itself; whether some machine here
+cannot do it; and the last stage at which it was lined up in this block, or -1."""
 
 FREE, FAMILY = range(2)
 """The rows of `Space.settled_machines`."""
@@ -34,6 +34,7 @@ class Tables(NamedTuple):
     """For machines that differ. A job takes `times[row[machine], job]`, and 0 means that it cannot be done there.
 
     `choosy[stage, job]` says whether that is so at some machine. The rest is as in `Changeovers`, without its hashing.
+    `has_pairs[table]` says whether a changeover's time depends on the two families.
     """
 
     row: Ints
@@ -43,10 +44,11 @@ class Tables(NamedTuple):
     machine_family: Ints
     table: Ints
     changeovers: Rows
+    has_pairs: Rows
 
 
 class Hours(NamedTuple):
-    """For identical machines that close together. `edges` has two rows: when each window opens, and when it closes.
+    """For stages whose machines close together. `edges` has two rows: when each window opens, and when it closes.
 
     A stage's windows begin at `first[stage]`, and the last of them closes at `done`.
     """

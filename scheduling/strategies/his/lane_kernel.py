@@ -16,7 +16,7 @@ from numba import uintp
 from ...compiled import compiled_in_place, inlined
 from ...lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, look_up, spread, store, where
 from ...work import Ints
-from .lane_arrays import CAME_FROM, CHOOSY, FAMILY, FREE, LOAD, WINDOW, Course, Hours, Space, Tables
+from .lane_arrays import CAME_FROM, CHOOSY, FAMILY, FREE, JOB, LOAD, WINDOW, Course, Hours, Space, Tables
 
 _FAR = 12
 
@@ -73,7 +73,7 @@ def _set_out(course: Course, tables: Tables | None, space: Space, order: Ints, s
         for place in range(stop - first):
             store(space.family, place, space.settled_machines[FAMILY, first + place])
         for row in range(max(front, 0), len(order)):
-            space.notes[LOAD, row], space.notes[CHOOSY, row] = order[row], tables.choosy[stage, uintp(order[row])]
+            space.notes[JOB, row], space.notes[CHOOSY, row] = order[row], tables.choosy[stage, uintp(order[row])]
 
 
 @inlined
@@ -103,20 +103,30 @@ def _entry(space: Space, by_job: Rows, label: Vector, rows: tuple[int, int, int]
 
     To blend those few rows is far quicker than to look up each lane's job.
     """
-    entry = spread(by_job[uintp(space.notes[LOAD, uintp(rows[2])])], space.keys)
+    entry = spread(by_job[uintp(space.notes[JOB, uintp(rows[2])])], space.keys)
     for window in range(rows[0], rows[1], WINDOW):
         for row in range(window, window + WINDOW):
-            entry = where(label == 2 * row + 1, by_job[uintp(space.notes[LOAD, uintp(row)])], entry)
+            entry = where(label == 2 * row + 1, by_job[uintp(space.notes[JOB, uintp(row)])], entry)
     return entry
 
 
 @inlined
+def _changeover(tables: Tables, machine: int, old: Vector, new: Vector) -> Vector:
+    table, kinds = tables.table[uintp(machine)], tables.changeovers.shape[1]
+    if tables.has_pairs[uintp(table)]:
+        time = look_up(tables.changeovers, table, lesser(old, kinds - 1) * kinds + lesser(new, kinds - 1))
+    else:
+        time = lesser(lesser(old, new), 1) * tables.changeovers[uintp(table), kinds - 1, kinds - 1]
+    return where(old == new, 0, time)
+
+
+@inlined
 def _take_best(
-    course: Course, tables: Tables, space: Space, stage: int, key: Vector, rows: tuple[int, int, int]
+    course: Course, tables: Tables, space: Space, stage: int, key: Vector, closes: Vector, rows: tuple[int, int, int]
 ) -> tuple[Vector, Vector]:
     """Give the key's job the idle machine on which it ends first, ties by release time. Gives the end and the place."""
     first, stop = course.first_machine[stage], course.first_machine[stage + 1]
-    start, label, kinds = key & ~course.labels, key & course.labels, tables.changeovers.shape[1]
+    start, label = key & ~course.labels, key & course.labels
     family = _entry(space, tables.job_family, label, rows)
     best_end = best_free = best = spread(course.done, space.keys)
     for place in range(stop - first):
@@ -124,13 +134,8 @@ def _take_best(
         if everywhere(start < free):
             continue
         time = _entry(space, tables.times[uintp(tables.row[uintp(first + place)])], label, rows)
-        table = tables.table[uintp(first + place)]
-        if kinds > 2:
-            changeover = look_up(tables.changeovers, table, lesser(old, kinds - 1) * kinds + lesser(family, kinds - 1))
-        else:
-            changeover = lesser(lesser(old, family), 1) * tables.changeovers[table, 1, 1]
-        work = where(old == family, time, time + changeover)
-        end = where((start < free) | (time == 0), course.done, start + work)
+        end = start + time + _changeover(tables, first + place, old, family)
+        end = where((start < free) | (time == 0) | (closes < end), course.done, end)
         better = (end < best_end) | ((end == best_end) & (free < best_free))
         best_end, best_free, best = lesser(end, best_end), where(better, free, best_free), where(better, place, best)
     for place in range(stop - first):
@@ -140,13 +145,46 @@ def _take_best(
 
 
 @inlined
-def _start_key(
-    course: Course, tables: Tables | None, space: Space, stage: int, row: int, key: Vector, first_free: Vector
+def _fitting_key(
+    course: Course, tables: Tables, space: Space, stage: int, job: int, key: Vector, closes: Vector
 ) -> Vector:
-    """The key of the job's earliest start."""
-    if tables is not None and space.notes[CHOOSY, uintp(row)]:
-        first_free = _first_free(course, tables, space, stage, space.notes[LOAD, row])
-    return greater(key, first_free | (key & course.labels))
+    """The key of the job's earliest start on any machine where it ends by `closes`, or `done`."""
+    first, label, least = course.first_machine[stage], key & course.labels, spread(course.done, space.keys)
+    family = spread(tables.job_family[uintp(job)], space.keys)
+    for place in range(course.first_machine[stage + 1] - first):
+        time = tables.times[uintp(tables.row[uintp(first + place)]), uintp(job)]
+        start = greater(key, load(space.free, place) | label)
+        work = _changeover(tables, first + place, load(space.family, place), family) + (time or course.done)
+        least = lesser(least, where((start & ~course.labels) + -1 < closes + work * -1, start, course.done))
+    return least
+
+
+@inlined
+def _start_key(
+    course: Course,
+    tables: Tables | None,
+    hours: Hours | None,
+    space: Space,
+    stage: int,
+    row: int,
+    key: Vector,
+    limits: tuple[Vector, Vector, Vector],
+) -> Vector:
+    """The key of the job's earliest start, or `done` if it does not fit the window.
+
+    `limits` are when the first machine is free, when the window closes, and the best key so far. The machines are
+    looked at one by one only if the job might beat that key.
+    """
+    first_free, closes, best = limits
+    if hours is None:
+        if tables is not None and space.notes[CHOOSY, uintp(row)]:
+            first_free = _first_free(course, tables, space, stage, space.notes[JOB, row])
+        return greater(key, first_free | (key & course.labels))
+    key = greater(key, first_free | (key & course.labels))
+    key = where(key < (closes | course.labels) + -space.notes[LOAD, uintp(row)], key, course.done)
+    if tables is not None and not everywhere(key >= best):
+        return _fitting_key(course, tables, space, stage, space.notes[JOB, uintp(row)], key, closes)
+    return key
 
 
 @inlined
@@ -171,23 +209,17 @@ def _strike_off(course: Course, space: Space, front: int, read: int, label: Vect
 
 
 @inlined
-def _first_window(hours: Hours | None, space: Space, stage: int, done: int) -> tuple[Vector, Vector, Vector]:
+def _first_window(course: Course, hours: Hours | None, space: Space, stage: int) -> tuple[Vector, Vector, Vector]:
     """In each lane the number of the window in which the first machine is free, its opening and its closing."""
     if hours is None:
-        nothing = spread(0, space.keys)
-        return nothing, nothing, nothing
-    number = hours.first[stage]
-    while hours.edges[1, number] <= min(space.free[0, 0], done - 1):
+        return spread(0, space.keys), spread(0, space.keys), spread(course.done, space.keys)
+    number, first_free = hours.first[stage], course.done - 1
+    for place in range(course.first_machine[stage + 1] - course.first_machine[stage]):
+        first_free = min(first_free, space.free[place, 0])
+    while hours.edges[1, number] <= first_free:
         number += 1
     keys = space.keys
     return spread(number, keys), spread(hours.edges[0, number], keys), spread(hours.edges[1, number], keys)
-
-
-@inlined
-def _if_it_fits(course: Course, hours: Hours | None, key: Vector, time: int, closes: Vector) -> Vector:
-    if hours is None:
-        return key
-    return where(key < (closes | course.labels) + -time, key, course.done)
 
 
 @inlined
@@ -206,19 +238,19 @@ def _run_stage(
     for row in range(new, new + WINDOW):
         store(keys, row, course.done)
         store(space.floors, row, course.done)
-    step, (window, opens, closes) = 0, _first_window(hours, space, stage, course.done)
+    step, (window, opens, closes) = 0, _first_window(course, hours, space, stage)
     while step < queue.steps:
         first_free = load(space.free, 0) if tables is None else _first_free(course, tables, space, stage, -1)
         if hours is not None:
             first_free = greater(first_free, opens)
-        best = _start_key(course, tables, space, stage, new, new_key, first_free)
-        best = _if_it_fits(course, hours, best, space.notes[LOAD, uintp(new)], closes)
+        best = _start_key(course, tables, hours, space, stage, new, new_key, (first_free, closes, closes))
         chosen = spread(space.notes[LOAD, uintp(new)], keys)
         read = front = min(front, new)
         while True:
             for _ in range(WINDOW):
-                key = _start_key(course, tables, space, stage, read, load(keys, read), first_free)
-                key = _if_it_fits(course, hours, key, space.notes[LOAD, uintp(read)], closes)
+                key = _start_key(
+                    course, tables, hours, space, stage, read, load(keys, read), (first_free, closes, best)
+                )
                 best, chosen = lesser(key, best), where(key < best, space.notes[LOAD, uintp(read)], chosen)
                 read += 1
             least_behind = greater(load(space.floors, read - 1), first_free + 2 * read)
@@ -232,7 +264,7 @@ def _run_stage(
             end = (best & ~labels) + chosen
             _take_first(space, places, end)
         else:
-            end, machine = _take_best(course, tables, space, stage, best, (front, read, new))
+            end, machine = _take_best(course, tables, space, stage, best, closes, (front, read, new))
             store(space.log, 3 * step + 2, machine)
         store(space.log, 3 * step, best)
         store(space.log, 3 * step + 1, end)

@@ -14,17 +14,21 @@ from ...work import Ints, tails_of
 from .lane_arrays import CAME_FROM, WINDOW, Course, Hours, Space, Tables
 from .lane_kernel import run_trials
 
-_ALWAYS = Feature.SPEEDS | Feature.TRANSFERS | Feature.EXPEDITED | Feature.TARDINESS | Feature.FLOW_TIME
-WITH_TABLES = (
-    _ALWAYS
-    | Feature.MACHINE_TIMES
-    | Feature.REFUSALS
+HANDLED = (
+    Feature.MACHINE_TIMES
+    | Feature.SPEEDS
     | Feature.CHANGEOVERS
     | Feature.OWN_CHANGEOVERS
     | Feature.CHANGEOVERS_AHEAD
+    | Feature.TRANSFERS
+    | Feature.CLOSED_TIME
+    | Feature.OWN_HOURS
+    | Feature.REFUSALS
+    | Feature.EXPEDITED
+    | Feature.TARDINESS
+    | Feature.FLOW_TIME
 )
-WITH_HOURS = _ALWAYS | Feature.CLOSED_TIME | Feature.OWN_HOURS
-"""The lane kernel handles machines that differ, or identical ones that close a stage at a time, but not both."""
+"""What the lane kernel handles, as far as `_is_handled` allows."""
 
 _NARROW_FROM = 64
 """Fewer jobs than this are quick in 64 bits, which saves compiling a second kernel for 32."""
@@ -114,14 +118,26 @@ def lane_trials(problem: Problem) -> LaneTrials | None:
 
 
 def _is_handled(problem: Problem) -> bool:
+    """A stage's machines must close together, and each operation must fit a shift that keeps coming round."""
     work, shop = problem.work, problem.work.situation.shop
-    if work.features in WITH_TABLES:
-        return work.interchangeable or not len(problem.changeovers.hashed)
-    return work.features in WITH_HOURS and all(
-        len({shop.hours[machine] for machine in stage.machines}) == 1
-        and times.max(initial=0) <= shop.hours[stage.machines[0]].longest_shift
-        for stage, times in zip(shop.stages, work.times, strict=True)
-    )
+    if work.features not in HANDLED or (not work.interchangeable and len(problem.changeovers.hashed)):
+        return False
+    for index, stage in enumerate(shop.stages):
+        hours, *others = {shop.hours[machine] for machine in stage.machines}
+        times, changeover = _longest_times(problem, index)
+        if others or times.max(initial=0) + changeover > hours.longest_shift:
+            return False
+    return True
+
+
+def _longest_times(problem: Problem, stage: int) -> tuple[Ints, Time]:
+    """Each job's time on the machine of a stage that is slowest for it, and the longest changeover there."""
+    work, machines = problem.work, problem.work.machines_of(stage)
+    if work.interchangeable:
+        return work.times[stage], 0
+    routes, changeovers = problem.routes, problem.changeovers
+    changeover = int(changeovers.dense[np.unique(changeovers.table[machines])].max())
+    return routes.times[:, np.unique(routes.column[machines])].max(axis=1), changeover
 
 
 def _windows(problem: Problem) -> tuple[list[list[Span]], Time]:
@@ -161,19 +177,16 @@ def _tables(problem: Problem, scale: Scale) -> Tables:
         changeovers.machine_family,
         changeovers.table,
         scale.of_spans(changeovers.dense),
+        (changeovers.dense[:, 1:, 1:] != changeovers.dense[:, -1:, -1:]).any(axis=(1, 2)),
     )
 
 
 def _longest_run(problem: Problem) -> Time:
     """More than any trial takes once all is open: with all jobs at a stage, no machine idles that could do one."""
     work, total = problem.work, 0
-    for stage, times in enumerate(work.times):
-        machines, changeover = work.machines_of(stage), 0
-        sharing = max(1, int(np.count_nonzero(work.free[machines] < NEVER)))
-        if not work.interchangeable:
-            changeover = int(problem.changeovers.dense[np.unique(problem.changeovers.table[machines])].max())
-        if stage in work.uneven:
-            times, sharing = problem.routes.times[:, problem.routes.column[machines]].max(axis=1), 1
+    for stage in range(len(work.times)):
+        times, changeover = _longest_times(problem, stage)
+        sharing = 1 if stage in work.uneven else max(1, int(np.sum(work.free[work.machines_of(stage)] < NEVER)))
         load = int(times.sum()) + changeover * len(times)
         total += int(work.transfers[stage]) + load // sharing + int(times.max(initial=0)) + changeover
     return total

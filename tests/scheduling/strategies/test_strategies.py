@@ -21,7 +21,7 @@ from tests.support import DATA, needs_data, plain_reading, reference
 from tests.support.shops import CONSTRAINTS, Maker, plain_situation, random_times, situations
 
 ALWAYS_OPEN = [each for each in CONSTRAINTS if each not in ("closed", "shifts")]
-IDENTICAL = [each for each in ALWAYS_OPEN if each not in ("by machine", "changeover", "resumable")]
+UNPAUSED = [each for each in ALWAYS_OPEN if each != "resumable"]
 
 
 @pytest.mark.parametrize("constraints", [False, True, ALWAYS_OPEN], ids=["plain", "mixed", "always open"])
@@ -50,9 +50,9 @@ def test_his_on_several_blocks_of_positions_gives_the_sequence_of_the_plain_read
 def large_situation(seed, jobs):
     """Too large for the reference's HIS: in mid-production, with constraints that the lanes handle."""
     random, closes = Random(seed), seed % 2
-    chosen = random.sample(IDENTICAL if closes else ALWAYS_OPEN, random.randint(0, 5))
+    chosen = random.sample(UNPAUSED if closes else ALWAYS_OPEN, random.randint(0, 5))
     maker = Maker(random, random.randint(2, 4), chosen + ["shifts"] * (seed % 4 == 1))
-    maker.longest = random.choice([3, 9] if closes else [3, 12, 40])
+    maker.longest = random.choice([3, 7] if closes else [3, 12, 40])
     scenario = maker.scenario(jobs, 4, all_events=True, blocking=True)
     if closes:
         starts = [maker.time(0, 150) for _ in range(12)]
@@ -67,7 +67,7 @@ def without_lanes(situation):
         return his.his_sequence(situation)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(24), *(pytest.param(seed, marks=pytest.mark.soak) for seed in range(24, 300))])
 def test_the_lanes_give_the_sequence_of_the_dispatch_kernel(seed):
     situation = large_situation(seed, 50)
     assert his.lane_trials(problem_of(work_of(situation)))
