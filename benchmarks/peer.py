@@ -14,12 +14,12 @@ from typing import NamedTuple
 from pyjobshop import Model
 
 from benchmarks.search import chosen_instances, compare, instance_parser, verified_run, verify
-from flowshop.scheduling.strategies.search.budget import cores
 from flowshop.shop.checker.stated_schedule import Entry, Schedule
 from flowshop.shop.model import Job, least, time_on
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.situation import Options
 from flowshop.shop.ticks import UNIT, Time
+from flowshop.system.processors import cores
 
 
 class Figures(NamedTuple):

@@ -21,12 +21,6 @@ def seconds_per_operation(situation: Situation) -> float:
     return 10e-9 if _machines_differ(situation) else 2e-9
 
 
-def suits_the_plain_search(situation: Situation) -> bool:
-    is_expedited = any(state.expedited for state in situation.jobs)
-    is_constrained = _closes(situation) or _machines_differ(situation) or is_expedited
-    return situation.shop.objective == "makespan" and not is_constrained
-
-
 def _closes(situation: Situation) -> bool:
     return not all(hours.always for hours in situation.shop.hours.values())
 

@@ -1,7 +1,7 @@
 """Vectors of integers for kernels, so that one instruction works on many schedules.
 
 Numba has no vector type, and vectorises no loop whose steps depend on each other. These are LLVM's own vectors, which
-it lowers to whatever the processor has. They take `+`, `*`, `&`, `|` and comparisons, and a plain number beside a
+it lowers to whatever the processor has. They take `+`, `-`, `*`, `&`, `|` and comparisons, and a plain number beside a
 vector stands for that number in every lane.
 """
 
@@ -164,6 +164,7 @@ def _define(symbol: Callable[..., Any], operation: Callable[[Any, Any, Any], Any
 
 
 _define(operator.add, ir.IRBuilder.add)
+_define(operator.sub, ir.IRBuilder.sub)
 _define(operator.mul, ir.IRBuilder.mul)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)

@@ -6,16 +6,28 @@ from functools import partial
 
 from msgspec.structs import replace
 
+from ..shop.features import features_of
 from ..shop.situation import Options, Plan, Priorities, Situation
+from .engine.placement.draft import needs_placement
 from .forecast import forecast
 from .strategies import registry, rules
 from .strategies.custom import own_sequence
 from .strategies.insertion import Progress
+from .strategies.search.watching import OnBetter
 
 
-def make_plan(situation: Situation, strategy: str, options: Options, progress: Progress | None = None) -> Plan:
-    """Blocks until the plan is made. An exception that `progress` raises cancels `his` and `neh`."""
-    prioritise = _loaded(situation, strategy, options, progress)
+def make_plan(
+    situation: Situation,
+    strategy: str,
+    options: Options,
+    progress: Progress | None = None,
+    on_better: OnBetter | None = None,
+) -> Plan:
+    """Blocks until the plan is made. An exception that `progress` raises cancels `his`, `neh` and `search`.
+
+    Only `search` calls `on_better`, and only it ends early with its best plan if a callback raises `StopSearch`.
+    """
+    prioritise = _loaded(situation, strategy, options, progress, on_better)
     began = time.perf_counter()
     priorities, optimal = prioritise()
     seconds = time.perf_counter() - began
@@ -25,35 +37,45 @@ def make_plan(situation: Situation, strategy: str, options: Options, progress: P
 
 def warm(situation: Situation, strategy: str, options: Options | None = None) -> None:
     """Import, and load or compile, what a plan for this kind of situation needs."""
-    _loaded(situation, strategy, options or Options(), None)
+    _loaded(situation, strategy, options or Options(), None, None)
     forecast(situation, rules.fifo(situation))
 
 
 def _loaded(
-    situation: Situation, strategy: str, options: Options, progress: Progress | None
+    situation: Situation, strategy: str, options: Options, progress: Progress | None, on_better: OnBetter | None
 ) -> Callable[[], tuple[Priorities, bool]]:
     """The strategy, ready to compute its priorities and to say whether they are proven optimal."""
     if strategy == "search":
         from .strategies.search import strategy as search
 
         search.warm(situation, options)
-        return partial(search.search, situation, options)
+        return partial(search.search, situation, options, progress, on_better)
+    prioritise = _order_giver(situation, strategy, progress)
+    if not needs_placement(features_of(situation)):
+        return lambda: (prioritise(), False)
+    from .engine.placement import placer
+
+    placer.warm()
+    return lambda: (placer.placed_by(situation, prioritise()), False)
+
+
+def _order_giver(situation: Situation, strategy: str, progress: Progress | None) -> Callable[[], Priorities]:
     if strategy == "his":
         from .strategies.his import strategy as his
 
         his.warm(situation)
-        return lambda: (Priorities(his.his_sequence(situation, progress) or ()), False)
+        return lambda: Priorities(his.his_sequence(situation, progress) or ())
     if strategy == "neh":
         from .strategies import neh
 
         neh.warm()
-        return lambda: (Priorities(neh.neh_sequence(situation, progress)), False)
+        return lambda: Priorities(neh.neh_sequence(situation, progress))
     if strategy == "fifo":
-        return lambda: (rules.fifo(situation), False)
+        return lambda: rules.fifo(situation)
     if strategy in rules.RULES:
-        return lambda: (rules.ranked(situation, rules.RULES[strategy]), False)
+        return lambda: rules.ranked(situation, rules.RULES[strategy])
     own = registry.own_strategy(strategy)
-    return lambda: (Priorities(own_sequence(strategy, own, situation)), False)
+    return lambda: Priorities(own_sequence(strategy, own, situation))
 
 
 def count_moved(before: Plan, after: Plan) -> int:

@@ -102,7 +102,7 @@ def _element_type(reference: Any, index: Any) -> Any:
 
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_element(context, builder, signature, values))
+    return context.unpack_value(builder, signature.return_type, _element(context, builder, signature, values))
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:

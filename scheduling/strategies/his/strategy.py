@@ -8,6 +8,8 @@ import numpy as np
 from ....shop.situation import Situation
 from ....system.processors import cores
 from ...engine.dispatch.dispatcher import Dispatcher
+from ...engine.placement.draft import needs_placement
+from ...engine.placement.placer import Placer
 from ...engine.problem import Problem, problem_of
 from ...work import work_of
 from ..insertion import Progress, by_rule, sequence_by_insertion
@@ -50,4 +52,6 @@ def _sequence(situation: Situation, judge: Judge) -> list[int]:
 
 
 def _trials_for(problem: Problem) -> Trials:
+    if needs_placement(problem.work.features):
+        return Placer(problem)
     return lane_trials(problem) or Dispatcher(problem)

@@ -1,21 +1,29 @@
 """How a search spends its seconds or its iterations, on one core or many."""
 
-import os
 import random
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from msgspec.structs import replace
 
 from ....shop.situation import Options
+from ....system.processors import cores
+from ...engine.placement.draft import Draft
+from ...work import Ints
 
 _Found = TypeVar("_Found")
+Report: TypeAlias = Callable[[Callable[[], Ints]], None]
+"""A kernel's driver calls it after each slice, with a way to get the best so far in case that is wanted."""
 
-FRUITLESS_ROUNDS = 40
+_FRUITLESS_ROUNDS = 40
 """After so many whole rounds of annealing that find nothing better, a chain ends early."""
 
 _REPRODUCIBLE_CHAINS = 2
+_WATCH_SECONDS = 0.04
 _SLICES = 64
 _SLICE_SECONDS = 0.002
 _SHORTEST_SLICE, _LONGEST_SLICE = 64, 1000
@@ -29,11 +37,34 @@ class Slice(NamedTuple):
     seed: int
 
 
+class Allowance:
+    """A share of a plan's iterations, or the time until a deadline, to be handed out in parts."""
+
+    def __init__(self, options: Options, deadline: float, share: float) -> None:
+        self._options, self._deadline = options, deadline
+        self._iterations = int(share * (options.iterations or 0))
+
+    def take(self, share: float, spare_seconds: float) -> tuple[Options, float]:
+        """Options and a deadline for this share of what is left, after keeping some seconds back."""
+        now, options = time.monotonic(), self._options
+        if options.iterations is not None:
+            options = replace(options, iterations=int(share * self._iterations))
+            self._iterations -= int(share * self._iterations)
+        return options, now + share * (self._deadline - now - spare_seconds)
+
+
 class Budget:
-    """What one chain, an independent search on one thread, may still spend."""
+    """What one chain, an independent search on one thread, may still spend.
+
+    When someone sets `is_asked`, the chain leaves its best plan so far in `shown`.
+    """
 
     def __init__(self, options: Options, chain: int, deadline: float, over: threading.Event) -> None:
         self.random = random.Random(f"{options.seed}/{chain}")
+        self.generator = np.random.default_rng(self.random.getrandbits(64))
+        self.iterations_done = 0
+        self.is_asked = False
+        self.shown: Draft | None = None
         self._iterations = options.iterations
         self._deadline = deadline
         self._over = over
@@ -43,6 +74,24 @@ class Budget:
         if self._over.is_set():
             return True
         return time.monotonic() >= self._deadline if self._iterations is None else self._iterations <= 0
+
+    def state(self) -> Ints:
+        """A fresh state for a kernel's random numbers."""
+        return np.array([self.random.getrandbits(62)], np.int64)
+
+    def show(self, best: Callable[[], Draft]) -> None:
+        if self.is_asked:
+            self.shown, self.is_asked = best(), False
+
+    def rounds(self, score: Callable[[], object]) -> Iterator[int]:
+        """Yield how many rounds have left the best score as it was, until the budget is spent or they are too many."""
+        fruitless = 0
+        while fruitless < _FRUITLESS_ROUNDS:
+            before = score()
+            yield fruitless
+            if self.spent:
+                return
+            fruitless = fruitless + 1 if score() == before else 0
 
     def met_the_goal(self) -> None:
         """End this chain. The others end too, unless the result must not depend on which thread is quicker."""
@@ -65,6 +114,7 @@ class Budget:
                 return
             assert self._iterations is not None
             self._iterations -= steps * iterations_a_step
+            self.iterations_done += steps * iterations_a_step
             yield Slice(done / total, steps, self.random.getrandbits(31))
 
     def _timed(self, seconds: float, enough: int) -> Iterator[Slice]:
@@ -78,18 +128,25 @@ class Budget:
             steps = 1 + min(int(fitting), 4 * steps, enough // _SLICES)
 
 
-def run_chains(chain: Callable[[Budget], _Found], options: Options, deadline: float) -> list[_Found]:
-    """What each chain found: one for each core, or a fixed number of them if the result must be reproducible."""
+Watch: TypeAlias = Callable[[list[Budget]], bool]
+
+
+def run_chains(
+    chain: Callable[[Budget], _Found], options: Options, deadline: float, watch: Watch | None = None
+) -> list[_Found]:
+    """What each chain found: one for each core, or a fixed number of them if the result must be reproducible.
+
+    `watch` is called on this thread while they run. They stop early if it returns True, and are abandoned if it raises.
+    """
     count = cores() if options.iterations is None else _REPRODUCIBLE_CHAINS
     over = threading.Event()
-    first, *others = (Budget(options, number, deadline, over) for number in range(count))
+    budgets = [Budget(options, number, deadline, over) for number in range(count)]
     with ThreadPoolExecutor(count, thread_name_prefix="search") as pool:
         try:
-            futures = [pool.submit(chain, budget) for budget in others]
-            return [chain(first), *(future.result() for future in futures)]
+            futures = [pool.submit(chain, budget) for budget in budgets]
+            while watch and wait(futures, _WATCH_SECONDS).not_done:
+                if watch(budgets):
+                    over.set()
+            return [future.result() for future in futures]
         finally:
             over.set()
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -59,3 +59,28 @@ def _by_shuffles(builder: Any, first: Any, width: Any, columns: Any) -> Any:
         reached = builder.icmp_signed(">=", columns, builder.shuffle_vector(single, single, _VECTOR(None)))
         builder.store(builder.select(reached, builder.call(shuffle, [low, columns, high]), builder.load(found)), found)
     return builder.load(found)
+
+
+@_intrinsic
+def pick_among_first(_: Any, table: Any, row: Any, columns: Any) -> Any:
+    """As `pick`, where no column is LANES or more. AVX2 can do that in a few steps too."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        view = context.make_array(table)(context, builder, values[0])
+        first = builder.gep(view.data, [builder.mul(values[1], builder.extract_value(view.shape, 1))])
+        if "+avx2" not in context.codegen().magic_tuple()[2]:
+            return _one_by_one(builder, first, values[2])
+        half, size = ir.VectorType(_INT, LANES // 2), LANES // 2
+        shuffle = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(half, [half] * 2), "llvm.x86.avx2.permd"
+        )
+        entries = builder.bitcast(first, half.as_pointer())
+        low, high = (builder.load(builder.gep(entries, [_INT(part)]), align=4) for part in range(2))
+        found = []
+        for lanes in (range(size), range(size, LANES)):
+            own = builder.shuffle_vector(values[2], values[2], half(list(lanes)))
+            is_high = builder.icmp_signed(">=", own, half([size] * size))
+            found.append(builder.select(is_high, builder.call(shuffle, [high, own]), builder.call(shuffle, [low, own])))
+        return builder.shuffle_vector(*found, _VECTOR(list(range(LANES))))
+
+    return columns(table, types.intp, columns), emit

@@ -1,30 +1,68 @@
-"""A tiny search, which loads or compiles the kernels of a real one."""
+"""Tiny searches, which load or compile the kernels of a real one."""
 
 from functools import cache
 
 import numpy as np
 
+from ....shop.features import Feature, features_of
 from ....shop.initial_situation import opening
-from ....shop.model import Job, Shop, Stage
-from ....shop.situation import Options, Priorities
+from ....shop.model import Job, Objective, Shop, Stage
+from ....shop.situation import Options, Priorities, Situation
+from ...engine.placement.draft import draft_of, priorities_of
 from ...forecast import forecast
 from ...work import work_of
 from .budget import run_chains
 from .cost import Cost
-from .draft import draft_of, priorities_of
-from .general import GeneralSearch
-from .plain import PlainSearch
+from .line import search as line
+from .methods import PlacingMethods
+from .plain import search as plain
+from .sequence import shop as sequence
+
+_BEYOND_REACH = Cost(0, 0, 0, 0)
+"""A goal under which every phase runs."""
+
+
+def rehearse_for(situation: Situation, options: Options) -> None:
+    """It goes by the shop's features. In mid-production, a search may turn to a kernel that this did not foresee."""
+    features, stages = features_of(situation), situation.shop.stages
+    is_line = len(stages) == len(situation.shop.stage_of)
+    if plain.suits(situation, features):
+        _rehearse_plain()
+        if features in plain.HANDLED and not options.freeze:
+            return
+    if is_line and Feature.MAX_WAITS in features and features in line.NO_WAIT:
+        _rehearse_placing(max_wait=0)
+    elif is_line and (
+        features in line.BLOCKING or (features in line.CHANGING_AHEAD and Feature.CHANGEOVERS_AHEAD in features)
+    ):
+        _rehearse_placing(buffer=0)
+    elif features in sequence.HANDLED:
+        _rehearse_placing(machines=1 if is_line and features in sequence.ALONG_A_LINE else 2, objective="flow-time")
+    else:
+        _rehearse_placing(buffer=1)
+
+
+def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
+    return opening(Shop((Stage("a", ("a",)), second), objective=objective), [Job("1", (3, 2)), Job("2", (2, 3))])
 
 
 @cache
-def rehearse(*, plain: bool) -> None:
-    """The goal is out of reach, so that every phase runs. A plan with pins needs a kernel for its forecast too."""
-    situation = opening(Shop((Stage("a", ("a",)), Stage("b", ("b",)))), [Job("1", (3, 2)), Job("2", (2, 3))])
-    work, plan = work_of(situation), forecast(situation, Priorities())
-    start, frozen = draft_of(work, plan), np.zeros(work.times.shape, bool)
-    goal = Cost(0, 0, 0)
-    search = (
-        PlainSearch(work, start, frozen, goal, plan.makespan) if plain else GeneralSearch(work, start, frozen, goal)
-    )
-    run_chains(search.run, Options(iterations=64), deadline=0)
-    forecast(situation, priorities_of(work, start))
+def _rehearse_plain() -> None:
+    """A plan that names machines needs a kernel for its forecast too."""
+    situation = _tiny(Stage("b", ("b",)))
+    work = work_of(situation)
+    search = plain.PlainSearch(work, forecast(situation, Priorities()), work.times < 0, _BEYOND_REACH)
+    _, draft = run_chains(search.run, Options(iterations=64), deadline=0)[0]
+    forecast(situation, priorities_of(work, draft))
+
+
+@cache
+def _rehearse_placing(
+    machines: int = 1, objective: Objective = "makespan", buffer: int | None = None, max_wait: int | None = None
+) -> None:
+    situation = _tiny(Stage("b", ("b", "c")[:machines], buffer=buffer, max_wait=max_wait), objective)
+    work = work_of(situation)
+    start = draft_of(work, forecast(_tiny(Stage("b", ("b",))), Priorities()))
+    methods = PlacingMethods(work, start, np.zeros(work.times.shape, np.bool_), _BEYOND_REACH, 10)
+    for chain in filter(None, (methods.quick(start), methods.general(start, is_polished=False))):
+        run_chains(chain, Options(iterations=2), deadline=0)

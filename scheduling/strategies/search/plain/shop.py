@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ....shop.ticks import Time
-from ...work import Ints, Work
+from .....shop.ticks import Time
+from ....work import Ints, Work
 
 LATEST_KEY = 2**30 - 1
 """Half of what a lane holds, so that two can be added."""
@@ -16,9 +16,9 @@ LATEST_KEY = 2**30 - 1
 class PlainShop:
     """Only the `stages`, `jobs` and `machines` that have work to do or can do any; these hold their numbers in `Work`.
 
-    `times`, `left`, `free` and `transfers` are those of `Work`, in units that leave room for a job's number in the low
-    `job_bits` of a 32-bit integer. A stage's machines are `first_machine[stage]` up to that of the next, by `free`.
-    No plan ends before `bound`. If the units had to be rounded, `bound` is 0.
+    `times`, `left`, `free` and `transfers` are those of `Work`, from `origin` on and in a `unit` that leaves room for a
+    job's number in the low `job_bits` of a 32-bit integer. A stage's machines are `first_machine[stage]` up to that of
+    the next, by `free`. No plan ends before `bound`. If the units had to be rounded, `bound` is 0.
     """
 
     stages: Ints
@@ -31,6 +31,8 @@ class PlainShop:
     transfers: Ints
     job_bits: int
     bound: int
+    origin: Time
+    unit: Time
 
     @cached_property
     def mean_time(self) -> float:
@@ -66,6 +68,8 @@ def plain_shop(work: Work, bound: Time, to_beat: Time) -> PlainShop:
         scaled(transfers),
         job_bits,
         min(bound - origin, horizon) // unit if unit == exact else 0,
+        origin,
+        unit,
     )
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...work import Ints
+from ....work import Ints
+from ..budget import Budget, Report
+from ..ramp import Ramp
 from . import exchange_kernel
-from .budget import Budget
 from .exchange_kernel import TOLERANCES, Lengths, Lists, Paths
-from .plain_shop import PlainShop
-from .ramp import Ramp
+from .shop import PlainShop
 
 _SWEEPS_A_PAIR_OF_JOBS = 2
 """A slower cooling gains less than another round would."""
@@ -38,7 +38,7 @@ class Exchange:
         starts, machines = np.zeros((2, *self._shop.times.shape), np.int64)
         return exchange_kernel.time_lists(self._lengths, lists, starts, machines), starts, machines
 
-    def improved(self, lists: Lists, budget: Budget) -> tuple[int, Lists]:
+    def improved(self, lists: Lists, budget: Budget, report: Report) -> tuple[int, Lists]:
         """The best lists that annealing finds from these, after their makespan."""
         shop, lengths = self._shop, self._lengths
         shortest, best = self.timed(lists)[0], Lists(lists.first.copy(), lists.following.copy())
@@ -49,6 +49,7 @@ class Exchange:
             blur = max(shop.mean_time * _BLUR.at(progress), shortest / _WIDEST_EXPONENT)
             paths, tolerances = _paths_of(shop, shortest, blur), _EVEN_DRAWS ** -_TEMPERATURE.at(progress) - 1
             shortest = exchange_kernel.anneal(lengths, paths, lists, tolerances, sweeps, seed, best, shortest)
+            report(lambda: self.timed(best)[1])
         return shortest, best
 
 

@@ -15,8 +15,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiled import compiled, inlined
-from ...work import Ints
+from ....compiled import compiled, inlined
+from ....work import Ints
 
 Weights: TypeAlias = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ machine that the front frees last takes on the back's shortest tail. So a change
 is, and the end of the plan, which one sequence read forwards leaves to chance, is shaped as directly as its start.
 
 A key is a time in its high bits and a job in its low ones, so that sorting keys carries the jobs along. A machine's
-key is the end of its last job; one that has had none has every bit of `Line.job_mask` set.
+key is the end of its last job; one that has had none has every bit of `KeyedShop.job_mask` set.
 """
 
 from typing import NamedTuple
@@ -15,10 +15,10 @@ import numpy as np
 from numba import intp
 from numpy.typing import NDArray
 
-from ...compiled import compiled, compiled_in_place, inlined
-from ...lanes import LANES, Rows, Vector, greater, lesser, load, spread, store, where
-from ...work import Ints
-from .picking import pick
+from ....compiled import compiled, compiled_in_place, inlined
+from ....lanes import LANES, Rows, Vector, greater, lesser, load, spread, store, where
+from ....work import Ints
+from ..picking import pick
 
 _NEAR = 8
 _NEARBY_CHANGES = 0.5
@@ -29,7 +29,7 @@ _HOPELESS = 8.0
 """So many temperatures uphill, a change is accepted once in 3,000 times."""
 
 
-class Line(NamedTuple):
+class KeyedShop(NamedTuple):
     """A `PlainShop` as keys.
 
     `times[stage, job]` is the key of an operation's time, and a last row holds that of when each job left the stage
@@ -47,11 +47,12 @@ class Line(NamedTuple):
     bound: int
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """A chain's working space. In each lane, `trials` is a sequence, and `heads` and `tails` are its machines' keys.
 
     `stream` holds a half's jobs between two stages, after as many spare rows as `sorter` has: the most machines of
     any stage. `tails` has one more row, for the longest way from a job's release to the end.
+    `sequence` is the current one, as the keys of when its jobs left, and `best` the shortest so far.
     """
 
     trials: Rows
@@ -59,6 +60,9 @@ class Bench(NamedTuple):
     sorter: Rows
     heads: Rows
     tails: Rows
+    sequence: Ints
+    best: Ints
+    cut: int
 
 
 class Heat(NamedTuple):
@@ -80,21 +84,21 @@ def _replace_least(keys: Rows, low: int, high: int, key: Vector) -> None:
 
 
 @compiled_in_place
-def pass_stage(line: Line, bench: Bench, stage: int, jobs: int, backwards: bool) -> None:
+def pass_stage(shop: KeyedShop, space: Workspace, stage: int, jobs: int, backwards: bool) -> None:
     """Put the stream's jobs, in order, on the machine that is free first, and leave them in the stream by their ends.
 
     The job that a machine gives up for the next one is the earliest to end of all that are left, so at a regular
     stage the machines sort the stream for free. Elsewhere the jobs that leave pass through the sorter, where each may
     overtake as many others as there are machines.
     """
-    stream, sorter, times, regular = bench.stream, bench.sorter, line.times, line.regular[stage]
-    machines = bench.tails if backwards else bench.heads
-    low, high, first = line.first_machine[stage], line.first_machine[stage + 1], len(sorter)
+    stream, sorter, times, regular = space.stream, space.sorter, shop.times, shop.regular[stage]
+    machines = space.tails if backwards else space.heads
+    low, high, first = shop.first_machine[stage], shop.first_machine[stage + 1], len(sorter)
     count = high - low
-    job_mask, latest = line.job_mask, line.latest
-    before, after = line.transfers[stage] * (not backwards), line.transfers[stage] * backwards
+    job_mask, latest = shop.job_mask, shop.latest
+    before, after = shop.transfers[stage] * (not backwards), shop.transfers[stage] * backwards
     for machine in range(low, high):
-        store(machines, machine, line.free[machine] * (not backwards) | job_mask)
+        store(machines, machine, shop.free[machine] * (not backwards) | job_mask)
         store(sorter, machine - low, -1)
     for row in range(first, first + jobs):
         key, earliest = load(stream, row), load(machines, low)
@@ -114,43 +118,45 @@ def pass_stage(line: Line, bench: Bench, stage: int, jobs: int, backwards: bool)
 
 
 @inlined
-def _flow(line: Line, bench: Bench, cut: int, backwards: bool) -> None:
+def _flow(shop: KeyedShop, space: Workspace, cut: int, backwards: bool) -> None:
     """Take one half of the trials through every stage."""
-    stream, first, stages, total = bench.stream, len(bench.sorter), len(line.regular), len(bench.trials)
+    stream, first, stages, total = space.stream, len(space.sorter), len(shop.regular), len(space.trials)
     jobs = total - cut if backwards else cut
     for place in range(jobs):
-        key = load(bench.trials, total - 1 - place) & line.job_mask if backwards else load(bench.trials, place)
+        key = load(space.trials, total - 1 - place) & shop.job_mask if backwards else load(space.trials, place)
         store(stream, first + place, key)
     for step in range(stages):
-        pass_stage(line, bench, stages - 1 - step if backwards else step, jobs, backwards)
+        pass_stage(shop, space, stages - 1 - step if backwards else step, jobs, backwards)
     if backwards:
         longest = spread(0, stream)
         for row in range(first, first + jobs):
             key = load(stream, row)
-            longest = greater(longest, (key & ~line.job_mask) + pick(line.times, stages, key & line.job_mask))
-        store(bench.tails, len(bench.heads), longest)
+            longest = greater(longest, (key & ~shop.job_mask) + pick(shop.times, stages, key & shop.job_mask))
+        store(space.tails, len(space.heads), longest)
 
 
 @inlined
-def _join(line: Line, bench: Bench, spans: Rows) -> None:
+def _join(shop: KeyedShop, space: Workspace, spans: Rows) -> None:
     """Fill `spans` with each machine's head and tail together, then the longest release, then the makespan."""
-    machines, job_mask = len(bench.heads), line.job_mask
-    makespan = load(bench.tails, machines) & ~job_mask
+    machines, job_mask = len(space.heads), shop.job_mask
+    makespan = load(space.tails, machines) & ~job_mask
     store(spans, machines, makespan)
-    for stage in range(len(line.regular)):
-        low, high = line.first_machine[stage], line.first_machine[stage + 1]
+    for stage in range(len(shop.regular)):
+        low, high = shop.first_machine[stage], shop.first_machine[stage + 1]
         for machine in range(low, high):
-            head, tail = load(bench.heads, machine), load(bench.tails, low + high - 1 - machine)
+            head, tail = load(space.heads, machine), load(space.tails, low + high - 1 - machine)
             span = (head & ~job_mask) + (tail & ~job_mask)
             # A machine that comes back late and is never used holds nothing up.
-            span = where(head & tail & job_mask == job_mask, lesser(span, line.bound), span)
+            span = where(head & tail & job_mask == job_mask, lesser(span, shop.bound), span)
             store(spans, machine, span)
             makespan = greater(makespan, span)
     store(spans, machines + 1, makespan)
 
 
 @inlined
-def _energies(line: Line, spans: Rows, heat: Heat, eased: NDArray[np.float32], energies: NDArray[np.float32]) -> None:
+def _energies(
+    shop: KeyedShop, spans: Rows, heat: Heat, eased: NDArray[np.float32], energies: NDArray[np.float32]
+) -> None:
     """A smooth stand-in for each lane's makespan, which rewards any idle time saved at a stage that is nearly critical.
 
     Each span keeps only `sharpness` of its distance from its stage's mean, as balancing a stage is the easy part. The
@@ -161,8 +167,8 @@ def _energies(line: Line, spans: Rows, heat: Heat, eased: NDArray[np.float32], e
     sharpness, steepness = np.float32(heat.sharpness), np.float32(1 / (16 * heat.blur))
     for lane in range(LANES):
         eased[machines, lane] = eased[top, lane] = spans[machines, lane] - (1 - sharpness) * heat.blur
-    for stage in range(len(line.regular)):
-        low, high = line.first_machine[stage], line.first_machine[stage + 1]
+    for stage in range(len(shop.regular)):
+        low, high = shop.first_machine[stage], shop.first_machine[stage + 1]
         share = np.float32((1 - sharpness) / (high - low))
         for lane in range(LANES):
             eased[total, lane] = 0
@@ -216,16 +222,15 @@ def _fill_lanes(rows: Rows, low: int, high: int, kept: Ints) -> None:
 
 
 @compiled
-def anneal(
-    line: Line, bench: Bench, sequence: Ints, cut: int, heat: Heat, steps: int, seed: int, best: Ints, shortest: int
-) -> int:
-    """Change `sequence`, which holds the keys of when the jobs left. Return the least makespan so far, as a key.
+def anneal(shop: KeyedShop, space: Workspace, heat: Heat, steps: int, seed: int, shortest: int) -> int:
+    """Change the sequence. Return the least makespan so far, as a key.
 
     A sequence that beats `shortest` goes into `best`. Each step takes the lane that passes Metropolis's test by the
     widest margin. The step before the first changes nothing, and only finds the energy at this heat.
     """
     np.random.seed(seed)
-    jobs, machines, trials = len(sequence), len(bench.heads), bench.trials
+    sequence, best, cut = space.sequence, space.best, space.cut
+    jobs, machines, trials = len(sequence), len(space.heads), space.trials
     heads, tails = np.zeros(machines, np.int64), np.zeros(machines + 1, np.int64)
     spans, eased = np.zeros((machines + 2, LANES), np.int32), np.zeros((machines + 3, LANES), np.float32)
     energies = np.zeros(LANES, np.float32)
@@ -238,12 +243,12 @@ def anneal(
         _fill_lanes(trials, low, high, sequence)
         for lane in range(LANES if step else 0):
             _change(trials, lane, low, high)
-        _fill_lanes(bench.heads, zero, machines, heads)
-        _fill_lanes(bench.tails, zero, machines + 1, tails)
+        _fill_lanes(space.heads, zero, machines, heads)
+        _fill_lanes(space.tails, zero, machines + 1, tails)
         for half in range(low > 0, 1 + (high == jobs)):
-            _flow(line, bench, cut, half == 1)
-        _join(line, bench, spans)
-        _energies(line, spans, heat, eased, energies)
+            _flow(shop, space, cut, half == 1)
+        _join(shop, space, spans)
+        _energies(shop, spans, heat, eased, energies)
 
         chosen, lowest = -1, energy
         for lane in range(LANES):
@@ -255,11 +260,11 @@ def anneal(
                 tested = energies[lane] + heat.temperature * np.log(1 - np.random.random())
                 if tested < lowest:
                     chosen, lowest = lane, tested
-        if shortest <= line.bound:
+        if shortest <= shop.bound:
             break
         if chosen >= 0:
             energy = energies[chosen]
             _keep_lane(trials, chosen, low, high, sequence)
-            _keep_lane(bench.heads, chosen, zero, machines, heads)
-            _keep_lane(bench.tails, chosen, zero, machines + 1, tails)
+            _keep_lane(space.heads, chosen, zero, machines, heads)
+            _keep_lane(space.tails, chosen, zero, machines + 1, tails)
     return shortest

@@ -1,0 +1,1 @@
+"""The search on the placement driver, which is right for every shop."""

@@ -1,0 +1,1 @@
+"""The searches for the least makespan of a line, which has one machine a stage."""

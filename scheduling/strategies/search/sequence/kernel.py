@@ -1,0 +1,432 @@
+"""Anneal one sequence of jobs. Each job goes right through the shop behind those before it, on its best machines.
+
+A sweep moves along the sequence, and keeps the machines' state up to where it stands. There it tries LANES - 1 changes
+at once, with the sequence as it is in lane 0. The lanes differ in where one job or block goes, so they all take the
+same job at each step, and a mask says which of them count. A few jobs past the changes, what the rest of the sequence
+would gain or lose is estimated from how far each lane's machines lag behind lane 0. So a trial costs no more in a long
+sequence than in a short one. The whole sequence is timed once a sweep, and the best one is kept.
+
+All numbers are of 32 bits. The costs may wrap round, since only their differences count.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numba import intp, uintp
+from numpy.typing import NDArray
+
+from ....compiled import compiled_in_place, expect_short_loops, inlined, outlined
+from ....lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, spread, store, where
+from ....work import Ints
+from ..draws import below
+from ..picking import pick, pick_among_first
+
+Small: TypeAlias = NDArray[np.int32]
+Floats: TypeAlias = NDArray[np.float64]
+
+LATEST = 2**30
+PRICE_OF_ALL = 256
+"""What the prices of all machines add up to."""
+BITS, COST, LAG, SPREAD, SPARE_ROWS = range(5)
+"""The rows of `Workspace.spare`."""
+_ALL_LANES = (1 << LANES) - 1
+
+
+class SequenceShop(NamedTuple):
+    """What every shop has. A job is charged its `weight` for each unit of time that it ends after its `target`.
+
+    `times[job, stage]` is the least time. `left` is when a job left the stage before its first. A machine's `price` is
+    its share in holding up the rest of the sequence. A line that `is_blocking` has no buffers.
+    """
+
+    times: Small
+    left: Small
+    target: Small
+    weight: Small
+    free: Small
+    price: Small
+    is_blocking: bool
+
+
+class Routes(NamedTuple):
+    """What a shop has beyond one machine a stage that every job visits.
+
+    A job's choices at a stage are the rows `first_option[job * stages + stage]` up to the next of `options`: a machine
+    and the time there. From the family `old` to `new`, a changeover takes `changeovers[first_row[machine] + new, old]`,
+    where `unpaired` stands for all higher families too; `first_row` is negative where there are none. `closed` has
+    spans, of which each machine's begin at `first_span[machine]` and end with one at LATEST; the third column is the
+    closed time before the span. `is_limited[stage]` says that it has no buffer.
+    """
+
+    first_option: Small
+    options: Small
+    first_machine: Small
+    transfers: Small
+    resumable: Small
+    is_limited: Small
+    job_family: Small
+    machine_family: Small
+    first_row: Small
+    changeovers: Small
+    unpaired: int
+    is_ahead: Small
+    first_span: Small
+    closed: Small
+
+
+class Workspace(NamedTuple):
+    """A chain's arrays.
+
+    A state has a row for when each machine is free, and then one for each machine's family; its `spans` say which
+    closed span is each machine's next. `prefix` is the state where the sweep stands, and `trials` that of the lanes.
+    `steps` has rows of a job and a mask of lanes. `places[lane]` is where a lane puts what is moved. `noise` has
+    random amounts to add to the lanes' costs. `at_stake[position]` is what a delay costs the jobs from there on, for
+    each unit of time. `scores` are the best cost and makespan.
+    """
+
+    sequence: Ints
+    best: Ints
+    scores: Floats
+    prefix: Rows
+    trials: Rows
+    prefix_spans: Ints
+    trial_spans: Ints
+    spare: Rows
+    steps: Ints
+    places: Ints
+    noise: Rows
+    at_stake: Floats
+    machines: Ints
+    random: Ints
+    position: Ints
+
+
+class Settings(NamedTuple):
+    """The sweep runs over the positions from `low` up to `high`. Changes reach up to `stride` times LANES further.
+
+    A trial ends `lookahead` jobs past its changes, or once its outcome would be the same with each machine's lag off by
+    `doubt`. `haste` is the cost of a unit of makespan. `stretch` is the time that passes for a unit of open time, and
+    `margin` how early a job may be and still count as partly late. A job takes the machine for which its end, plus
+    `thrift` quarters of its work there, is least. Up to `longest_block` jobs move together.
+    """
+
+    low: int
+    high: int
+    stride: int
+    lookahead: int
+    doubt: float
+    haste: float
+    stretch: float
+    margin: float
+    thrift: int
+    longest_block: int
+    swaps: int
+
+
+@inlined
+def _along_the_line(shop: SequenceShop, state: Rows, job: int, mask: int, counts: Vector) -> Vector:
+    times, stages, end = shop.times, shop.times.shape[1], spread(shop.left[uintp(job)], state)
+    if shop.is_blocking:
+        end = greater(end, load(state, 0))
+        for stage in range(stages - 1):
+            end = greater(end + times[uintp(job), uintp(stage)], load(state, stage + 1))
+            store(state, stage, where(counts, end, load(state, stage)))
+        end = end + times[uintp(job), uintp(stages - 1)]
+        store(state, stages - 1, where(counts, end, load(state, stages - 1)))
+    elif mask == _ALL_LANES:
+        for stage in range(stages):
+            end = greater(end, load(state, stage)) + times[uintp(job), uintp(stage)]
+            store(state, stage, end)
+    else:
+        for stage in range(stages):
+            free = load(state, stage)
+            end = greater(end, free) + times[uintp(job), uintp(stage)]
+            store(state, stage, where(counts, end, free))
+    return end
+
+
+@inlined
+def _in_open_hours(
+    routes: Routes, spans: Ints, machine: int, resumable: int, free: Vector, start: Vector, work: Vector
+) -> tuple[Vector, Vector]:
+    """The start and the end, once each closed span that some lane reaches is allowed for."""
+    closed, span, end = routes.closed, spans[uintp(machine)], start + work
+    while not everywhere(end < closed[uintp(span), 0] + 1) and closed[uintp(span), 0] < LATEST:
+        closes, opens = closed[uintp(span), 0], closed[uintp(span), 1]
+        meets = (end >= closes + 1) & (start < opens)
+        if resumable:
+            end = where(meets, end + (spread(opens, routes.closed) - greater(start, closes)), end)
+            start = where(meets & (start >= closes), opens, start)
+        else:
+            start = where(meets, opens, start)
+            end = start + work
+        span += 1
+        if everywhere(free >= opens):
+            spans[uintp(machine)] = span
+    return start, end
+
+
+@inlined
+def _by_routes(
+    routes: Routes, space: Workspace, state: Rows, spans: Ints, job: int, counts: Vector, end: Vector, thrift: int
+) -> Vector:
+    stages, machines, family = len(routes.transfers), len(spans), routes.job_family[uintp(job)]
+    options, was_at, held = routes.options, intp(-1), spread(0, state)
+    for stage in range(stages):
+        first, stop = (
+            routes.first_option[uintp(job * stages + stage)],
+            routes.first_option[uintp(job * stages + stage + 1)],
+        )
+        if first == stop:
+            continue
+        ready = end + routes.transfers[uintp(stage)]
+        least = chosen = arrives = spread(2**31 - 1, state)
+        for option in range(first, stop):
+            machine = intp(options[uintp(option), 0])
+            free, work = load(state, machine), spread(options[uintp(option), 1], state)
+            start, early = greater(free, ready), spread(0, state)
+            if family and routes.first_row[uintp(machine)] >= 0:
+                old, row = (
+                    load(state, machines + machine),
+                    routes.first_row[uintp(machine)] + min(family, routes.unpaired),
+                )
+                if routes.unpaired < LANES:
+                    changeover = pick_among_first(routes.changeovers, row, lesser(old, routes.unpaired))
+                else:
+                    changeover = pick(routes.changeovers, row, lesser(old, routes.unpaired))
+                changeover = where(old == family, 0, changeover)
+                work = work + changeover
+                if routes.is_ahead[uintp(machine)]:
+                    start, early = greater(free, ready - changeover), changeover
+            start, its_end = _in_open_hours(routes, spans, machine, routes.resumable[uintp(stage)], free, start, work)
+            score = (its_end - ready) * 4 + work * thrift
+            is_better = score < least
+            least, chosen = lesser(score, least), where(is_better, machine, chosen)
+            end, arrives = where(is_better, its_end, end), where(is_better, start + early, arrives)
+        chosen = where(counts, chosen, -1)
+        for option in range(first, stop):
+            machine = intp(options[uintp(option), 0])
+            store(state, machine, where(chosen == machine, end, load(state, machine)))
+            if family:
+                store(state, machines + machine, where(chosen == machine, family, load(state, machines + machine)))
+        if routes.is_limited[uintp(stage)] and was_at >= 0:
+            for machine in range(routes.first_machine[uintp(was_at)], routes.first_machine[uintp(was_at + 1)]):
+                store(state, machine, where(held == machine, arrives, load(state, machine)))
+        was_at, held = stage, chosen
+        store(space.spare, SPARE_ROWS + stage, chosen)
+    return end
+
+
+@outlined
+def _run_steps(
+    shop: SequenceShop, routes: Routes | None, space: Workspace, state: Rows, spans: Ints, count: int, thrift: int
+) -> None:
+    """Take the first `count` of `space.steps`, and add what each job is charged to the lanes' costs.
+
+    The last job's end stays in the row LAG of `space.spare`, and its machines in the rows from SPARE_ROWS on.
+    """
+    spare = space.spare
+    bits, cost = load(spare, BITS), load(spare, COST)
+    for step in range(count):
+        job, mask = space.steps[uintp(step), 0], space.steps[uintp(step), 1]
+        counts = (bits & mask) >= 1
+        if routes is None:
+            end = _along_the_line(shop, state, job, mask, counts)
+        else:
+            end = _by_routes(routes, space, state, spans, job, counts, spread(shop.left[uintp(job)], state), thrift)
+        cost = cost + where(counts, greater(end - shop.target[uintp(job)], 0) * shop.weight[uintp(job)], 0)
+        store(spare, LAG, end)
+    store(spare, COST, cost)
+
+
+@inlined
+def _add_step(space: Workspace, count: int, position: int, mask: int) -> int:
+    space.steps[uintp(count), 0], space.steps[uintp(count), 1] = space.sequence[uintp(position)], mask
+    return count + 1
+
+
+@inlined
+def _reset(shop: SequenceShop, routes: Routes | None, space: Workspace) -> None:
+    machines = len(shop.free)
+    for machine in range(machines):
+        store(space.prefix, machine, shop.free[machine])
+        if routes is not None:
+            store(space.prefix, machines + machine, routes.machine_family[machine])
+            space.prefix_spans[machine] = routes.first_span[machine]
+
+
+@inlined
+def _time_sequence(shop: SequenceShop, routes: Routes | None, space: Workspace, settings: Settings) -> None:
+    """Fill `at_stake`, `machines[job, stage]` and the scores, and keep the sequence if it is the best so far."""
+    sequence, scores, at_stake = space.sequence, space.scores, space.at_stake
+    _reset(shop, routes, space)
+    cost = makespan = 0.0
+    for position in range(len(sequence)):
+        job = sequence[position]
+        count = _add_step(space, intp(0), position, intp(_ALL_LANES))
+        _run_steps(shop, routes, space, space.prefix, space.prefix_spans, count, settings.thrift)
+        late = np.float64(space.spare[LAG, 0]) - shop.target[job]
+        cost, makespan = cost + max(late, 0.0) * shop.weight[job], max(makespan, np.float64(space.spare[LAG, 0]))
+        at_stake[position] = shop.weight[job] * min(max(0.5 + late / settings.margin, 0.0), 1.0) * settings.stretch
+        if len(space.machines):
+            for stage in range(shop.times.shape[1]):
+                space.machines[job, stage] = space.spare[SPARE_ROWS + stage, 0]
+    at_stake[len(sequence)] = settings.haste
+    for position in range(len(sequence) - 1, -1, -1):
+        at_stake[position] += at_stake[position + 1]
+    if cost < scores[0] or (cost == scores[0] and makespan < scores[1]):
+        scores[0], scores[1] = cost, makespan
+        for position in range(len(sequence)):
+            space.best[position] = sequence[position]
+
+
+@inlined
+def _draw_places(space: Workspace, low: int, last: int, stride: int) -> int:
+    """Give the lanes from 1 on rising places, from `low` up to `last` at most. Return the highest."""
+    step = (
+        1 if below(space.random, 2) else 1 + below(space.random, max(min(stride, (last - low) // (LANES - 2) + 1), 1))
+    )
+    for lane in range(1, LANES):
+        space.places[lane] = min(low + (lane - 1) * step + (below(space.random, step) if step > 1 else 0), last)
+    highest: int = space.places[LANES - 1]
+    return highest
+
+
+@inlined
+def _plan_moves(space: Workspace, source: int, size: int, low: int, high: int) -> int:
+    """The steps that move a block to each lane's place in the sequence without it. Return their number."""
+    count, lane = intp(0), 1
+    for place in range(low, high - size + 1):
+        mask = intp(place == source)
+        while lane < LANES and space.places[lane] == place:
+            mask |= 1 << lane
+            lane += 1
+        for member in range(size if mask else 0):
+            count = _add_step(space, count, source + member, mask)
+        if place < high - size:
+            count = _add_step(space, count, place + size * (place >= source), intp(_ALL_LANES))
+    return count
+
+
+@inlined
+def _plan_swaps(space: Workspace, source: int, low: int, high: int) -> int:
+    """The steps that swap one job with that at each lane's place. Return their number."""
+    count, lane = intp(0), 1
+    for place in range(low, high):
+        mask = intp(0)
+        while lane < LANES and space.places[lane] == place:
+            mask |= 1 << lane
+            lane += 1
+        if place == source:
+            count = _add_step(space, count, source, intp(1))
+            for other in range(1, LANES):
+                count = _add_step(space, count, space.places[other], 1 << other)
+        else:
+            count = _add_step(space, count, place, _ALL_LANES ^ mask)
+            if mask:
+                count = _add_step(space, count, source, mask)
+    return count
+
+
+@inlined
+def _measure_lags(shop: SequenceShop, routes: Routes | None, space: Workspace, at_the_end: bool) -> None:
+    """Fill the rows LAG and SPREAD with the priced sums of each machine's lag in open time, and of its size."""
+    trials = space.trials
+    lag = size = latest = spread(0, trials)
+    for machine in range(len(shop.free)):
+        free = load(trials, machine)
+        if routes is not None:
+            span, in_all = space.trial_spans[machine], free
+            free = free - routes.closed[uintp(span), 2]
+            while not everywhere(in_all < routes.closed[uintp(span), 0] + 1) and routes.closed[uintp(span), 0] < LATEST:
+                closes, opens = routes.closed[uintp(span), 0], routes.closed[uintp(span), 1]
+                free = free - greater(lesser(in_all, opens) - closes, 0)
+                span += 1
+        latest = greater(latest, where(load(trials, machine) == shop.free[machine], 0, free))
+        store(space.spare, LAG, free)
+        its_lag = (free - space.spare[LAG, 0]) * shop.price[machine]
+        lag, size = lag + its_lag, size + greater(its_lag, spread(0, trials) - its_lag)
+    if at_the_end:
+        store(space.spare, LAG, latest)
+        lag, size = (latest - space.spare[LAG, 0]) * PRICE_OF_ALL, spread(0, trials)
+    store(space.spare, LAG, lag)
+    store(space.spare, SPREAD, size)
+
+
+@inlined
+def _winner(spare: Rows, at_stake: float, doubt: float) -> tuple[int, bool]:
+    """The lane with the least estimated cost, and whether it would stay on its side of lane 0 despite the doubt."""
+    rate, winner, least, hope = at_stake / PRICE_OF_ALL, 0, 0.0, 0.0
+    for lane in range(1, LANES):
+        cost = np.int32(spare[COST, lane] - spare[COST, 0]) + rate * spare[LAG, lane]
+        hope = min(hope, cost - rate * doubt * spare[SPREAD, lane])
+        if cost < least:
+            winner, least = lane, cost
+    return winner, (least + rate * doubt * spare[SPREAD, winner] < 0 if winner else hope >= 0)
+
+
+@inlined
+def move_block(sequence: Ints, source: int, size: int, place: int) -> None:
+    for member in range(size):
+        at, to = (
+            (source + member, place + member)
+            if place < source
+            else (source + size - 1 - member, place + size - 1 - member)
+        )
+        job, step = sequence[at], 1 if at < to else -1
+        for position in range(at, to, step):
+            sequence[position] = sequence[position + step]
+        sequence[to] = job
+
+
+@compiled_in_place
+def anneal(shop: SequenceShop, routes: Routes | None, space: Workspace, settings: Settings, trials: int) -> None:
+    """Go on with the sweep for so many trials of all lanes. With none, time the whole sequence."""
+    expect_short_loops()
+    sequence, random, spare, jobs = space.sequence, space.random, space.spare, len(space.sequence)
+    low, timed = space.position[0] if trials else jobs, intp(-1)
+    for _ in range(max(trials, 1)):
+        if not settings.low <= low < min(settings.high, jobs - 1):
+            _time_sequence(shop, routes, space, settings)
+            low, timed = min(settings.low, jobs - 2), intp(-1)
+            if not trials:
+                break
+        if timed < 0:
+            _reset(shop, routes, space)
+            timed = intp(0)
+        count = intp(0)
+        for position in range(timed, low):
+            count = _add_step(space, count, position, intp(_ALL_LANES))
+        _run_steps(shop, routes, space, space.prefix, space.prefix_spans, count, settings.thrift)
+        timed = low
+
+        is_swap = below(random, 100) < settings.swaps
+        size = 1 if is_swap or below(random, 2) else 1 + below(random, min(settings.longest_block, jobs - low - 1))
+        highest = _draw_places(space, low, jobs - size, settings.stride)
+        kind = below(random, 3)
+        source = (
+            low if kind == 0 else low + below(random, highest - low + 1) if kind == 1 else min(highest + 1, jobs - size)
+        )
+        high = max(highest, source) + size
+        count = _plan_swaps(space, source, low, high) if is_swap else _plan_moves(space, source, size, low, high)
+
+        for row in range(len(space.trials)):
+            store(space.trials, row, load(space.prefix, row))
+        for machine in range(len(space.trial_spans)):
+            space.trial_spans[machine] = space.prefix_spans[machine]
+        store(spare, COST, load(space.noise, below(random, len(space.noise))))
+        reached, further, winner, is_clear = high, 2, 0, False
+        while not is_clear:
+            for position in range(reached, min(reached + further, jobs)):
+                count = _add_step(space, count, position, intp(_ALL_LANES))
+            reached, further = min(reached + further, jobs), 2 * further
+            _run_steps(shop, routes, space, space.trials, space.trial_spans, count, settings.thrift)
+            _measure_lags(shop, routes, space, reached == jobs)
+            winner, is_clear = _winner(spare, space.at_stake[reached], settings.doubt)
+            count, is_clear = intp(0), is_clear or reached >= min(high + settings.lookahead, jobs)
+        if winner and is_swap:
+            sequence[source], sequence[space.places[winner]] = sequence[space.places[winner]], sequence[source]
+        elif winner:
+            move_block(sequence, source, size, space.places[winner])
+        low += 1
+    space.position[0] = low
