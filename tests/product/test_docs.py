@@ -55,7 +55,7 @@ def test_a_guides_commands_work_in_order(scratch, page):
             assert api.status("backup")["events"] == api.status("shop")["events"] != []
 
 
-@pytest.mark.parametrize("page", ["python", "strategies", "experiments"])
+@pytest.mark.parametrize("page", ["python", "agents", "strategies", "experiments"])
 def test_a_pages_programs_run(scratch, page):
     run_python(f"docs/{page}.md")
 

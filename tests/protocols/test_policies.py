@@ -137,7 +137,7 @@ def test_an_installed_policy_is_found_by_its_name():
 
 def test_an_experiment_gives_its_policies_to_every_run():
     plain, slow = (
-        api.experiment("rush", ["fifo"], instances=1, machine_policies=policies).cases[0].scores["fifo"].makespan.mean
+        api.experiment("rush", ["fifo"], instances=1, machine_policies=policies).cases[0].scores["his"].makespan.mean
         for policies in (None, {"*": HalfAsFast()})
     )
     assert slow > 1.5 * plain

@@ -49,7 +49,9 @@ def load_policy(kind: type[P], name: str) -> P:
         loaded = (installed.get(name) or EntryPoint(name, name, _GROUPS[kind])).load()
         policy = loaded if isinstance(loaded, kind) else loaded()
     except Exception as error:
-        raise InputError(f'The {what} "{name}" could not be loaded: {type(error).__name__}: {error}') from error
+        hint = " Install its module, or put its folder on PYTHONPATH." if isinstance(error, ImportError) else ""
+        cause = f"{type(error).__name__}: {error}.{hint}"
+        raise InputError(f'The {what} "{name}" could not be loaded: {cause}') from error
     if not isinstance(policy, kind):
         raise InputError(f'The {what} "{name}" must extend flowshop.api.{kind.__name__}.')
     return policy
