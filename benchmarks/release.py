@@ -19,7 +19,7 @@ def release_command() -> Path | None:
             return None
         folder.mkdir(exist_ok=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        # An __init__.py makes this copy win over the installed namespace package, also in the embedded server's process.
+        # With an __init__.py, this copy wins over the installed namespace package, also in child processes.
         (folder / "flowshop" / "__init__.py").touch()
         program = "from flowshop.cli.main import main; main()"
         command.write_text(f'#!/bin/sh\nPYTHONPATH="{folder}" exec "{sys.executable}" -P -c "{program}" "$@"\n')

@@ -1,9 +1,8 @@
 """What open hours and shared resources allow at one instant, as the blackboard shows it."""
 
-from collections import Counter
 from collections.abc import Sequence
 
-from ....shop.dispatch import Load, changeover_end, earliest_start, load_of
+from ....shop.dispatch import Load, changeover_end, earliest_start, load_of, work_on
 from ....shop.hours import OpenHours
 from ....shop.model import Job
 from ....shop.schedule import Operation
@@ -34,19 +33,29 @@ class Availability:
 
     def __init__(self, board: Blackboard) -> None:
         self._board, self._shop, self._now = board, board.shop, board.now
-        self.free = Counter(
-            {name: self._shop.resource_counts[name] - len(u) for name, u in resource_uses(board).items()}
-        )
+        counts = self._shop.resource_counts
+        self.free = {name: counts[name] - len(uses) for name, uses in resource_uses(board).items()} if counts else {}
+        self._rooms: dict[str, Time] = {}
 
     def is_open(self, machine: MachineState) -> bool:
         """Whether the machine is open, and its stage's needs are free."""
         needs = self._shop.stages[self._shop.stage_of[machine.name]].needs
-        hours = self._shop.working_hours(machine.name, needs)
-        is_open = hours.always or hours.earliest_start(self._now, 0, resumable=True) == self._now
-        return is_open and all(self.free[name] > 0 for name in needs)
+        return self._room(machine.name) > 0 and all(self.free[name] > 0 for name in needs)
 
     def can_start(self, job: Job, machine: MachineState) -> bool:
-        return self._start(job, machine, self._now) == self._now
+        changeover, time = work_on(self._shop, job, machine)
+        if not time or changeover + time > self._room(machine.name):
+            return False
+        return not self.free or self._start(job, machine, self._now) == self._now
+
+    def _room(self, machine: str) -> Time:
+        """The most work that the machine's hours, and those of its stage's needs, let it start now."""
+        if machine not in self._rooms:
+            stage = self._shop.stages[self._shop.stage_of[machine]]
+            hours = self._shop.working_hours(machine, stage.needs)
+            opens, closes = (self._now, NEVER) if hours.always else next(hours.windows(self._now), (NEVER, NEVER))
+            self._rooms[machine] = 0 if opens > self._now else NEVER if stage.resumable else closes - self._now
+        return self._rooms[machine]
 
     def _start(self, job: Job, machine: MachineState, at: Time) -> Time:
         if not self.free:
@@ -79,7 +88,8 @@ class Availability:
         if not (load.needs or load.changeover_needs):
             return True
         if has_resources := load.has_resources(self.free):
-            self.free.subtract(load.needs + load.changeover_needs)
+            for name in load.needs + load.changeover_needs:
+                self.free[name] -= 1
         return has_resources
 
     def next_opening(self, queues: Queues, latest: Time) -> Time:
