@@ -17,8 +17,8 @@ from functools import partial
 
 import openpyxl
 
+from flowshop.formats.reading import read_sources
 from flowshop.formats.tables.hints import Hints
-from flowshop.formats.tables.reader import read_table
 from flowshop.shop.errors import InputError
 
 SIZES = (2_000, 20_000)
@@ -86,7 +86,7 @@ def peak_megabytes(work: Callable[[], object]) -> float:
 
 def refuse(data: bytes) -> None:
     with suppress(InputError):
-        read_table(data, "jobs.xlsx", HINTS)
+        read_sources([("jobs.xlsx", data)], HINTS)
         raise SystemExit("A bad workbook was accepted.")
 
 
@@ -113,7 +113,7 @@ def main() -> None:
         smallest = None
         for size in SIZES:
             data = save(rows(size))
-            read = partial(read_table, data, name, HINTS)
+            read = partial(read_sources, [(name, data)], HINTS)
             ours, peer, memory = seconds(read, repeats), seconds(partial(parse, data), repeats), peak_megabytes(read)
             smallest = smallest or (ours, memory)
             growth = f"{ours / smallest[0]:.1f} | {memory / smallest[1]:.1f}"

@@ -2,16 +2,13 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Typer
 
 from ..shop.errors import InputError
 from . import options as o
 from .printing import say
-
-if TYPE_CHECKING:
-    pass
 
 commands = Typer()
 

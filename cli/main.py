@@ -13,6 +13,7 @@ from ..shop.errors import FlowshopError, InputError
 from . import check, credentials, demo, doctor, experiment, init, replay, run, send, serve, status, token
 from .options import examples
 from .printing import note, say
+from .questions import ARGUMENTS
 
 app = Typer(
     no_args_is_help=True,
@@ -63,6 +64,7 @@ def main() -> None:
 
 
 def exit_status(arguments: list[str]) -> int:
+    ARGUMENTS.set(arguments)
     try:
         app(arguments, prog_name="flowshop")
     except FlowshopError as error:

@@ -20,6 +20,7 @@ from ..shop.ticks import to_ticks
 from ..shop.validation import validate_event
 from .event_types import Event, JobsFile, Sending
 from .printing import note, say, say_json
+from .questions import settled
 
 _MOST_JOBS_SHOWN = 15
 
@@ -40,7 +41,8 @@ async def _shop(operator: OperatorClient, timeout: float) -> Shop:
 
 def _with_jobs(source: JobsFile, shop: Shop) -> Event:
     is_sync = source.event["type"] == "sync"
-    jobs, how = read_order(read_file(source.file), str(source.file), shop, source.hints, whole_list=is_sync)
+    data = read_file(source.file)
+    jobs, how = settled(lambda hints: read_order(data, str(source.file), shop, hints, is_sync), source.hints)
     if how:
         note(f"{source.file}: {how}")
     return source.event | {"jobs": [job_to_json(job, shop) for job in jobs]}

@@ -32,7 +32,7 @@ class Scenario:
         return f"<Scenario: {len(it.shop.stages)} stages, {len(it.jobs)} jobs, {len(it.events)} events>"
 
 
-Source: TypeAlias = Scenario | PathLike | Mapping[str, Any]
+Source: TypeAlias = Scenario | PathLike | Sequence[PathLike] | Mapping[str, Any]
 
 
 def load(
@@ -49,12 +49,24 @@ def load(
     start: str | None = None,
     unit: str | None = None,
     instance: str | int | None = None,
+    changeover_ahead: bool = False,
+    tables: str | Sequence[str] = (),
+    times_for: str | None = None,
+    shared_machines: str | None = None,
+    same_step: str | None = None,
+    mapping: PathLike | None = None,
+    save_mapping: PathLike | None = None,
 ) -> Scenario:
-    """Read a file of any kind, or a dict in the form of a scenario file. The keywords are the flags for tables."""
+    """Read a file of any kind, a list of tables that belong together, or a dict in the form of a scenario file.
+
+    The keywords are the flags for tables.
+    """
     if isinstance(source, Scenario):
         return source
     if isinstance(source, Mapping):
         return Scenario(scenario_from_json(exact(source, "the scenario")))
+    files = source if isinstance(source, list | tuple) and source else [source]
+    first, *others = (path_of(file, "The scenario") for file in files)
     hints = Hints(
         machines=_as_typed(machines),
         sheet=_as_typed(sheet),
@@ -67,8 +79,16 @@ def load(
         start=_as_typed(start),
         unit=unit,
         instance=_as_typed(instance),
+        changeover_ahead=changeover_ahead,
+        tables=(tables,) if isinstance(tables, str) else tuple(tables),
+        times_for=times_for,
+        shared_machines=shared_machines,
+        same_step=same_step,
+        mapping=None if mapping is None else path_of(mapping, "The mapping"),
+        save_mapping=None if save_mapping is None else path_of(save_mapping, "The mapping"),
+        more_files=tuple(others),
     )
-    reading = read_scenario(path_of(source, "The scenario"), hints)
+    reading = read_scenario(first, hints)
     return Scenario(reading.scenario, reading.note)
 
 

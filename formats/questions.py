@@ -21,7 +21,7 @@ class Answer(NamedTuple):
 
 
 def answer(label: str, **flags: str) -> Answer:
-    return Answer(label, tuple(flags.items()))
+    return Answer(label, tuple((name.replace("_", "-"), value) for name, value in flags.items()))
 
 
 class Question(NamedTuple):

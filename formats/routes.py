@@ -7,19 +7,19 @@ from itertools import pairwise
 
 from ..shop.errors import InputError
 
-_JOB_SHOP = (
+JOB_SHOP = (
     "The jobs' routes differ, so this is a job shop. flowshop plans shops where all jobs pass the stages in one order."
 )
 
 
-def stage_order(routes: Mapping[str, Sequence[str]], where: str) -> list[str]:
+def stage_order(routes: Mapping[str, Sequence[str]], where: str, advice: str = "") -> list[str]:
     """`routes` holds each job's stages. Stages that no route puts in order stand as they were first named."""
     first_named: dict[str, int] = {}
     steps: dict[tuple[str, str], str] = {}
     for job, route in routes.items():
         if len(set(route)) < len(route):
             again = next(stage for stage in route if route.count(stage) > 1)
-            raise InputError(f'{where}: "{job}" comes to "{again}" twice. {_JOB_SHOP}')
+            raise InputError(f'{where}: "{job}" comes to "{again}" twice. {JOB_SHOP}')
         for stage in route:
             first_named.setdefault(stage, len(first_named))
         for step in pairwise(route):
@@ -30,8 +30,8 @@ def stage_order(routes: Mapping[str, Sequence[str]], where: str) -> list[str]:
     try:
         graph.prepare()
     except CycleError as error:
-        loop = [f'"{steps[step]}" goes from "{step[0]}" to "{step[1]}"' for step in pairwise(error.args[1])]
-        raise InputError(f"{where}: {', '.join(loop[:-1][:4])}, but {loop[-1]}. {_JOB_SHOP}") from None
+        loop = [f'job "{steps[a, b]}" has {a} before {b}' for a, b in pairwise(error.args[1])]
+        raise InputError(f"{where}: {', '.join(loop[:-1][:4])}, but {loop[-1]}. {JOB_SHOP}{advice}") from None
     order: list[str] = []
     ready: list[tuple[int, str]] = []
     while graph.is_active():

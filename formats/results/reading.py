@@ -31,7 +31,7 @@ _LARGEST_SUM = 10**30
 def read_schedule(path: Path, scenario: Scenario) -> Schedule:
     data, where = read_file(path, _size_limit(scenario)), str(path)
     if is_workbook(data) or path.suffix.lower() == ".xlsx":
-        from ..tables.workbooks.result import read_workbook_schedule
+        from ..tables.workbooks.result_reading import read_workbook_schedule
 
         return read_workbook_schedule(data, where, scenario.shop)
     text = decode(data, where)

@@ -41,9 +41,9 @@ def _json(result: Result, _: WorkPeriod | None) -> bytes:
 
 
 def _workbook(result: Result, period: WorkPeriod | None) -> bytes:
-    from ..tables.workbooks.result import write_workbook
+    from ..tables.workbooks.result_writing import write_workbook
 
-    return write_workbook(result)
+    return write_workbook(result, period)
 
 
 def _report(result: Result, period: WorkPeriod | None) -> bytes:

@@ -1,21 +1,22 @@
 """The text of the user's hints, parsed. Each error names its flag."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, get_args
 
+from ...shop.calendar import SECONDS, Unit
 from ...shop.errors import InputError, suggestion
-from ...shop.hours import SECONDS, Unit
 from .files.grid import tidy
 from .hints import Hints
+from .mapping import FLAGS, KINDS, ROLES_IN, Holds, Layout, Mapping, Per, SameStep, SharedMachines
 from .parsing.dates import Dates, Order, first_instant
 from .parsing.numbers import Mark, Unclear
-from .words.vocabulary import UNITS, Role, Spellings
+from .words.names import Spellings
+from .words.values import UNITS
 
 Choice = TypeVar("Choice")
 
-_LAYOUTS = {"jobs": "jobs", "operations": "operations", "columns": "columns"}
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ",", ".": ".", ",": ",", "dot": "."}
 _ORDERS: dict[str, Order] = {
     "day-first": "day-first",
@@ -23,8 +24,10 @@ _ORDERS: dict[str, Order] = {
     "dmy": "day-first",
     "mdy": "month-first",
 }
-_OTHER_ROLES: tuple[Role, ...] = ("due", "release", "family", "weight", "quantity", "stage", "time", "machine", "step")
-_ROLES: dict[str, Role] = {"job": "job", "id": "job", **{role: role for role in _OTHER_ROLES}, "ignore": "ignore"}
+_ROLES = {role: role for roles in ROLES_IN.values() for role in (*roles, "ignore")} | {"id": "job"}
+_KINDS: dict[str, Holds] = {kind: kind for kind in KINDS} | {"orders": "jobs", "ignore": "nothing"}
+_LAYOUTS: tuple[Layout, ...] = ("jobs", "operations", "columns")
+_TIMES_FOR: tuple[Per, ...] = ("piece", "order")
 _NEXT_COLUMN = re.compile(rf",\s*(?=(?:{'|'.join(_ROLES)})=)")
 
 
@@ -34,8 +37,12 @@ class Flags(NamedTuple):
     machines: str | None
     changeover: str | None
     sheet: str | None
-    columns: tuple[tuple[Role, str], ...]
-    layout: str | None
+    columns: tuple[tuple[str, str], ...]
+    tables: tuple[tuple[Holds, str], ...]
+    layout: Layout | None
+    times_for: Per | None
+    shared_machines: SharedMachines | None
+    same_step: SameStep | None
     decimal: Mark | None
     dates: Order | None
     start: datetime | None
@@ -44,7 +51,7 @@ class Flags(NamedTuple):
     @property
     def stage_count(self) -> int | None:
         """How many stages the user sees in the file, if `--machines` lists them."""
-        count = len(_items(self.machines or ""))
+        count = len(items_of(self.machines or ""))
         return count if count > 1 else None
 
 
@@ -55,7 +62,11 @@ def parse(hints: Hints) -> Flags:
         hints.changeover,
         hints.sheet,
         tuple(_column(part) for text in hints.columns for part in _NEXT_COLUMN.split(text)),
-        _choice("--layout", hints.layout, _LAYOUTS),
+        tuple(map(_table, hints.tables)),
+        _choice("--layout", hints.layout, {each: each for each in _LAYOUTS}),
+        _choice("--times-for", hints.times_for, {each: each for each in _TIMES_FOR}),
+        _choice("--shared-machines", hints.shared_machines, {each: each for each in get_args(SharedMachines)}),
+        _choice("--same-step", hints.same_step, {each: each for each in get_args(SameStep)}),
         _choice("--decimal", hints.decimal, _MARKS),
         dates,
         None if hints.start is None else _start(hints.start, dates),
@@ -63,9 +74,13 @@ def parse(hints: Hints) -> Flags:
     )
 
 
+def flags_of(mapping: Mapping) -> Flags:
+    return parse(Hints(**{name: getattr(mapping, name) for name in FLAGS}))
+
+
 def by_stage(flag: str, text: str, stages: Sequence[str]) -> dict[str, str]:
     """`3` is for every stage, `4,5` for each in turn, and `Cut=4` for the one named."""
-    items = _items(text)
+    items = items_of(text)
     if all("=" in item for item in items):
         known, values = Spellings(stages), {}
         for name, _, value in (item.rpartition("=") for item in items):
@@ -82,11 +97,11 @@ def by_stage(flag: str, text: str, stages: Sequence[str]) -> dict[str, str]:
     return dict(zip(stages, items * len(stages) if len(items) == 1 else items, strict=True))
 
 
-def _items(text: str) -> list[str]:
+def items_of(text: str) -> list[str]:
     return [tidy(item) for item in re.split("[,;，]", text)]
 
 
-def _choice(flag: str, text: str | None, choices: Mapping[str, Choice]) -> Choice | None:
+def _choice(flag: str, text: str | None, choices: dict[str, Choice]) -> Choice | None:
     if text is None:
         return None
     if (word := text.strip().lower()) not in choices:
@@ -94,12 +109,20 @@ def _choice(flag: str, text: str | None, choices: Mapping[str, Choice]) -> Choic
     return choices[word]
 
 
-def _column(text: str) -> tuple[Role, str]:
+def _column(text: str) -> tuple[str, str]:
     name, _, header = text.partition("=")
     role = _choice("--column", name, _ROLES) if tidy(header) else None
     if role is None:
         raise InputError(f'--column {text}: write a role and a header, like --column due="Ship by".')
     return role, tidy(header)
+
+
+def _table(text: str) -> tuple[Holds, str]:
+    name, _, table = text.partition("=")
+    kind = _choice("--table", name, _KINDS) if tidy(table) else None
+    if kind is None:
+        raise InputError(f"--table {text}: write a kind and a sheet or file, like --table routings=Sheet2.")
+    return kind, table.strip()
 
 
 def _start(text: str, order: Order | None) -> datetime:

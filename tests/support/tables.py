@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import openpyxl
 import pytest
+from msgspec.structs import replace
 
+from flowshop.formats.reading import read_sources
 from flowshop.formats.tables.hints import Hints
-from flowshop.formats.tables.reader import read_table
 from flowshop.shop.errors import InputError
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.ticks import UNIT
@@ -17,7 +18,9 @@ from flowshop.shop.ticks import UNIT
 def read(file: str | bytes, **hints) -> tuple[Scenario, str]:
     """Text is a CSV file. Each stage has one machine unless the test says otherwise."""
     data = file.encode() if isinstance(file, str) else file
-    return read_table(data, "jobs.xlsx" if data.startswith(b"PK") else "jobs.csv", Hints(**{"machines": "1", **hints}))
+    return read_sources(
+        [("jobs.xlsx" if data.startswith(b"PK") else "jobs.csv", data)], Hints(**{"machines": "1", **hints})
+    )
 
 
 def refusal(file: str | bytes, **hints) -> str:
@@ -28,6 +31,10 @@ def refusal(file: str | bytes, **hints) -> str:
 
 def times(file: str | bytes, **hints) -> dict[str, list[float]]:
     return {job.id: [time / UNIT for time in job.times] for job in read(file, **hints)[0].jobs}
+
+
+def without_info(jobs):
+    return tuple(replace(job, info={}) for job in jobs)
 
 
 def stage_names(scenario: Scenario) -> list[str]:

@@ -6,23 +6,25 @@ from itertools import groupby
 from math import isclose
 
 from ..files.grid import DASHES, shown
-from ..guessing.roles import Roles
 from ..parsing.cells import BadCell, Cells, Exact
 from ..parsing.numbers import Unclear
-from ..parsing.table import Column, Table, doubtful_totals
-from ..words.vocabulary import HINTS_AT_A_TOTAL
+from ..parsing.table import Column, Table
+from ..parsing.totals import doubtful_totals
+from ..words.values import HINTS_AT_A_TOTAL
+from .mapped_table import MappedTable
 
 
-def drop_sums(table: Table, roles: Roles, cells: Cells, names: Column | None) -> None:
+def drop_sums(source: MappedTable, cells: Cells, names: Column | None) -> None:
     """`names` is the column that every true row fills. A row that could be a true one stays, whatever it adds up to."""
-    suspects = _suspects(table, names, roles.of.get("job")) if names else set()
-    doubtful = doubtful_totals(table, roles.of.get("job"))
-    if not (suspects or doubtful) or not roles.times:
+    table = source.table
+    suspects = _suspects(table, names, source.key) if names else set()
+    doubtful = doubtful_totals(table, source.key)
+    if not (suspects or doubtful) or not source.times:
         return
-    times = [_Sum(column, cells) for column in roles.times]
+    times = [_Sum(column, cells) for column in source.times]
     labelled = _large_enough(table, times, doubtful, suspects | doubtful) if doubtful else set()
     labelled |= doubtful - names.cells.keys() if names else set()
-    pieces = [_Sum(roles.of["quantity"], cells)] if "quantity" in roles.of else []
+    pieces = [_Sum(source.of["quantity"], cells)] if "quantity" in source.of else []
     totals: list[int] = []
     in_group = 0
     for row in table.rows:

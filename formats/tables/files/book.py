@@ -1,47 +1,53 @@
-"""A file as sheets, whether it is a workbook or text, and the choice of the sheet that holds the jobs."""
+"""The files that are read together, each as sheets, whether it is a workbook or text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ....shop.errors import InputError, suggestion
 from ....shop.validation import require_size
-from ..words.vocabulary import SHEETS, SheetKind, Spellings
+from ..words.names import Spellings
+from .archive import OLD_OFFICE, ZIP, damaged
 from .delimited import read_delimited
 from .grid import Sheet, tidy
+from .other_workbooks import OtherWorkbook, is_other_workbook
 from .text import decode, encoding_of
 
 if TYPE_CHECKING:
     from .xlsx import Workbook
 
-_ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+class Source(NamedTuple):
+    """A file's name, as the user knows it, and its bytes."""
+
+    name: str
+    data: bytes
 
 
 class Book:
     """Text is a book of one sheet, whose name is empty."""
 
-    def __init__(self, data: bytes, filename: str, encoding: str | None) -> None:
+    def __init__(self, source: Source, encoding: str | None) -> None:
+        filename, data = source
         require_size(len(data), filename)
         self.filename = filename
         self.remarks: list[str] = []
         self._read: dict[str, Sheet] = {}
-        self._workbook: Workbook | None = None
+        self._workbook: Workbook | OtherWorkbook | None = None
         if not data:
             raise InputError(f"{filename}: the file is empty.")
-        if data.startswith(_OLD_OFFICE):
-            raise InputError(
-                f"{filename}: this is an old Excel file (.xls), or one with a password. "
-                "Save it as an Excel workbook (.xlsx) without a password, or as CSV."
-            )
-        if data.startswith(_ZIP) or PurePath(filename).suffix.lower() in (".xlsx", ".xlsm", ".ods"):
+        if not data.startswith((ZIP, OLD_OFFICE)):
+            if PurePath(filename).suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
+                raise damaged(filename)
+            self._read[""] = self._text(data, encoding)
+        elif is_other_workbook(data, filename):
+            self._workbook = OtherWorkbook(data, filename)
+        else:
             from . import xlsx  # openpyxl takes longer to import than most CSV files take to read.
 
             self._workbook = xlsx.Workbook(data, filename)
-        else:
-            self._read[""] = self._text(data, encoding)
         self.names = self._workbook.names if self._workbook else [""]
-        self.visible = self._workbook.visible if self._workbook else [""]
+        self.visible = (self._workbook.visible or self.names) if self._workbook else [""]
 
     def _text(self, data: bytes, encoding: str | None) -> Sheet:
         encoding = encoding or encoding_of(data)
@@ -57,30 +63,73 @@ class Book:
             self._read[name] = self._workbook.sheet(name)
         return self._read[name]
 
-    def named(self, kind: SheetKind) -> list[str]:
-        return [name for name in self.names if SHEETS.get(name) == kind]
 
-    def filled(self, kind: SheetKind) -> Iterator[Sheet]:
-        return (sheet for name in self.named(kind) if (sheet := self.sheet(name)).rows)
+class Page(NamedTuple):
+    """One sheet of one book, which is read only when it is asked for."""
 
-    def find(self, text: str) -> str | None:
-        return Spellings(self.names).find(text) if self._workbook else None
+    book: Book
+    name: str
 
-    def for_jobs(self, wanted: str | None) -> list[str]:
-        """The sheets that may hold the jobs, the likeliest first. `wanted` is a name, or else a number from 1."""
-        if wanted is None:
-            likelihood = {"jobs": 0, None: 1}
-            return sorted(self.visible or self.names, key=lambda name: likelihood.get(SHEETS.get(name), 2))
-        by_number = {str(number): name for number, name in enumerate(self.names, 1)}
-        if (name := self.find(tidy(wanted)) or by_number.get(tidy(wanted))) is not None:
-            return [name]
-        if not self._workbook:
-            raise InputError(f"--sheet {wanted}: {self.filename} is not a workbook, and has no sheets.")
+    @property
+    def sheet(self) -> Sheet:
+        return self.book.sheet(self.name)
+
+    @property
+    def title(self) -> str:
+        """What it is called: a CSV file by its name without the extension."""
+        return self.name or PurePath(self.book.filename).stem
+
+    @property
+    def is_visible(self) -> bool:
+        return self.name in self.book.visible
+
+
+class Books:
+    """All the files of one reading. The first is the one that messages name."""
+
+    def __init__(self, sources: Sequence[Source], encoding: str | None) -> None:
+        self._encoding = encoding
+        self.books: list[Book] = []
+        self.pages: list[Page] = []
+        for source in sources:
+            self.add(source)
+        self.filename = sources[0].name
+
+    def add(self, source: Source) -> list[Page]:
+        if any(book.filename == source.name for book in self.books):
+            raise InputError(f"{source.name}: this file is given twice.")
+        self.books.append(book := Book(source, self._encoding))
+        self.pages += (added := [Page(book, name) for name in book.names])
+        return added
+
+    def page(self, filename: str, sheet: str) -> Page:
+        return next(page for page in self.pages if (page.book.filename, page.name) == (filename, sheet))
+
+    def label(self, page: Page) -> str:
+        """The shortest name that tells the page from all others, as flags take it."""
+        return next(name for name in _names(page) if sum(name in _names(other) for other in self.pages) == 1)
+
+    def labels(self, pages: Iterable[Page]) -> list[str]:
+        return list(map(self.label, pages))
+
+    def find(self, text: str) -> Page | None:
+        named = {name: page for page in reversed(self.pages) for name in (page.title, *_names(page))}
+        return named.get(text) or named.get(Spellings(named).find(tidy(text)) or "")
+
+    def require(self, text: str, flag: str) -> Page:
+        """A page by its name, or else by its number from 1."""
+        if len(self.pages) == 1 and not self.pages[0].name and flag == "--sheet":
+            raise InputError(f"{flag} {text}: {self.filename} is not a workbook, and has no sheets.")
+        by_number = {str(number): page for number, page in enumerate(self.pages, 1)}
+        if page := self.find(text) or by_number.get(tidy(text)):
+            return page
         raise InputError(
-            f'--sheet: {self.filename} has no sheet "{wanted}". {suggestion(wanted, self.names)} '
-            f"Or give a number from 1 to {len(self.names)}."
+            f'{flag}: {self.filename} has no sheet "{text}". {suggestion(text, self.labels(self.pages))} '
+            f"Or give a number from 1 to {len(self.pages)}."
         )
 
-    def position(self, name: str) -> list[str]:
-        """A remark on which sheet was read, if there was a choice."""
-        return [f"sheet {self.names.index(name) + 1} of {len(self.names)} ('{name}')"] if len(self.names) > 1 else []
+
+def _names(page: Page) -> tuple[str, ...]:
+    path = page.book.filename
+    short = PurePath(path).name
+    return (page.name, f"{short}:{page.name}", f"{path}:{page.name}") if page.name else (short, path, f"{path}:")

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import TypeAlias
@@ -34,13 +36,17 @@ Row: TypeAlias = dict[int, Cell]
 
 @dataclass
 class Sheet:
-    """`rows` holds only what is filled in, in order. Rows and columns count from 1, as a spreadsheet shows them."""
+    """`rows` holds only what is filled in, in order. Rows and columns count from 1, as a spreadsheet shows them.
+
+    With `hides_errors`, an empty cell may be one that shows a formula's error.
+    """
 
     place: str
     rows: dict[int, Row]
     separator: str | None = None
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
+    hides_errors: bool = False
 
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff\ud800-\udfff]")
@@ -86,3 +92,18 @@ def letters(column: int) -> str:
 def require_room(cells: int, place: str) -> None:
     if cells > MAX_CELLS:
         raise InputError(f"{place}: more than {MAX_CELLS:,} cells are filled in, which is the limit.")
+
+
+def fill_merged(rows: dict[int, Row], spans: Iterable[tuple[int, int, int]], place: str) -> None:
+    """A cell that is merged downwards holds for each row beside it. Across, it is a title, and stays single.
+
+    A span is a column, with its first and last row.
+    """
+    numbers, filled = list(rows), sum(map(len, rows.values()))
+    for column, first, last in spans:
+        if (cell := rows.get(first, {}).get(column)) is not None:
+            below = numbers[bisect_right(numbers, first) : bisect_right(numbers, last)]
+            filled += len(below)
+            require_room(filled, place)
+            for number in below:
+                rows[number][column] = cell

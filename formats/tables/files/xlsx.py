@@ -3,8 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
-from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
@@ -19,11 +17,11 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from ....shop.errors import InputError
 from ....shop.validation import MAX_FILE_BYTES
-from .grid import Cell, Row, Sheet, Uncalculated, require_room, tidy
+from .archive import archive_parts, damaged
+from .grid import Cell, Row, Sheet, Uncalculated, fill_merged, require_room, tidy
 
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_SAVE_AS = "Save it as an Excel workbook (.xlsx) or as CSV."
 
 
 class Workbook:
@@ -31,8 +29,8 @@ class Workbook:
 
     def __init__(self, data: bytes, filename: str, limit: int = MAX_FILE_BYTES) -> None:
         self.filename = filename
+        archive_parts(data, filename, limit)
         with self._reading():
-            self._require_small_xlsx(data, limit)
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         self._sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
         self.names = list(self._sheets)
@@ -55,16 +53,7 @@ class Workbook:
         except InputError:
             raise
         except Exception as error:
-            raise InputError(f"{self.filename}: this workbook is damaged, or is not one. {_SAVE_AS}") from error
-
-    def _require_small_xlsx(self, data: bytes, limit: int) -> None:
-        """zipfile never unpacks more than an entry's declared size, so these sizes can be relied on."""
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > limit:
-                raise InputError(f"{self.filename}: it unpacks to more than the limit of {limit >> 20} MB.")
-            for part, kind in (("content.xml", "an OpenDocument file (.ods)"), ("xl/workbook.bin", "an .xlsb file")):
-                if part in archive.namelist():
-                    raise InputError(f"{self.filename}: this is {kind}, which cannot be read. {_SAVE_AS}")
+            raise damaged(self.filename) from error
 
 
 class _SheetParser(WorkSheetParser):
@@ -93,7 +82,8 @@ class _SheetParser(WorkSheetParser):
                 filled += len(row)
                 require_room(filled, place)
         rows = dict(sorted(rows.items()))
-        self._fill_merged(rows, filled, place)
+        merged: Any = self.merged_cells
+        fill_merged(rows, ((s.min_col, s.min_row, s.max_row) for s in (merged.mergeCell if merged else ())), place)
         hidden_rows = frozenset(int(number) for number, row in self.row_dimensions.items() if _hidden(row))
         hidden_columns = frozenset(
             column
@@ -131,18 +121,6 @@ class _SheetParser(WorkSheetParser):
                 return (value + timedelta(seconds=0.5)).replace(microsecond=0)
         cell: Cell = value
         return cell
-
-    def _fill_merged(self, rows: dict[int, Row], filled: int, place: str) -> None:
-        """A cell that is merged downwards holds for each row beside it. Across, it is a title, and stays single."""
-        numbers = list(rows)
-        merged: Any = self.merged_cells
-        for span in merged.mergeCell if merged else ():
-            if (cell := rows.get(span.min_row, {}).get(span.min_col)) is not None:
-                below = numbers[bisect_right(numbers, span.min_row) : bisect_right(numbers, span.max_row)]
-                filled += len(below)
-                require_room(filled, place)
-                for number in below:
-                    rows[number][span.min_col] = cell
 
 
 def _number_format(sheet: Any, style: int) -> str:

@@ -3,34 +3,21 @@
 import re
 from collections.abc import Callable
 
-from ....shop.errors import InputError
 from ....shop.validation import MAX_STAGES
-from ..files.grid import Row, Sheet, shown
+from ...questions import Question, answer
+from ..files.grid import Row, shown
 from ..flags import Flags
-from ..parsing.table import Table, corner_role, drop_comments, headed_rows, is_value, table_of, turned
-from ..words.vocabulary import FOOTERS, JOB_LIKE, ROLES, STAGE_LIKE, Spellings
-from .units import take_units
+from ..parsing.header import corner_role
+from ..parsing.table import is_value
+from ..words.names import Spellings
+from ..words.roles import ROLES
+from ..words.values import FOOTERS, JOB_LIKE, STAGE_LIKE
 
 _FACTS_OF_A_JOB = ("due", "release", "family", "weight", "quantity")
 
 
-def job_table(sheet: Sheet, flags: Flags, known: Spellings) -> Table:
-    """The sheet's table, turned if need be so that no job is a column. `known` are the shop's stages and machines."""
-    rows = headed_rows(sheet)
-    across = flags.layout == "columns" if flags.layout else _jobs_run_across(rows, flags, known, sheet.place)
-    table = table_of(sheet.place, turned(rows) if across else rows, across)
-    drop_comments(table)
-    if across:
-        table.remarks.append("jobs in columns")
-    take_units(table, sheet, min(rows), flags)
-    filled = {index for row in rows.values() for index in row} if sheet.hidden_columns else set()
-    for kind, hidden in (("row", sheet.hidden_rows & rows.keys()), ("column", sheet.hidden_columns & filled)):
-        if hidden:
-            table.remarks.append(f"{len(hidden)} hidden {kind}{'s' * (len(hidden) > 1)} included")
-    return table
-
-
-def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place: str) -> bool:
+def jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place: str) -> bool | Question:
+    """`rows` begin with the header, and `known` are the shop's stages and machines."""
     header, *body = rows.values()
     first = min(min(row) for row in rows.values())
     corner = shown(header.get(first, ""))
@@ -40,7 +27,7 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
     if not top or not 0 < len(side) <= 2 * MAX_STAGES:
         return False
 
-    named = Spellings(name for _, name in flags.columns)
+    named = Spellings(name.rpartition("!")[2] for _, name in flags.columns)
     tests: list[Callable[[str], object]] = [
         lambda label: ROLES.get(label) in ("job", "time", *_FACTS_OF_A_JOB) or named.find(label),
         lambda label: not is_value(label) and known.find(label),
@@ -53,6 +40,8 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
         ) == len(side):
             return True
 
+    if sum(ROLES.get(label) in ("stage", "machine", "step") for label in top) and ROLES.get(corner) == "ignore":
+        return False
     of_the_rows = corner_role(corner)
     votes = _share(JOB_LIKE, top) + _share(STAGE_LIKE, side) - _share(JOB_LIKE, side) - _share(STAGE_LIKE, top)
     if of_the_rows in ("stage", "machine", "step"):
@@ -69,9 +58,9 @@ def _jobs_run_across(rows: dict[int, Row], flags: Flags, known: Spellings, place
     only_side_is_numbers = all(map(str.isdecimal, side)) > all(map(str.isdecimal, top))
     if (corner and not (like_orders and len(top) > 1)) or stages == len(top) or only_side_is_numbers:
         return False
-    raise InputError(
-        f'{place}: the jobs may be the rows ("{side[0][:40]}", …) or the columns ("{top[0][:40]}", …). '
-        "Say --layout jobs if each row is a job, or --layout columns if each column is."
+    return Question(
+        f'{place}: the jobs may be the rows ("{side[0][:40]}", …) or the columns ("{top[0][:40]}", …). Which?',
+        (answer("each row is a job", layout="jobs"), answer("each column is a job", layout="columns")),
     )
 
 

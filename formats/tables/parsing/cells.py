@@ -4,20 +4,21 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import TypeAlias, TypeVar
 
+from ....shop.calendar import SECONDS, Calendar, Unit
 from ....shop.errors import InputError, suggestion
-from ....shop.hours import SECONDS, Calendar, Unit
 from ....shop.ticks import UNIT, Time
 from ....shop.validation import MAX_HORIZON
+from ...questions import Question, Unsure, answer
 from ..files.grid import DASHES, Cell, Uncalculated, quoted, shown
 from ..flags import Flags
-from ..words.vocabulary import EVERYTHING, Spellings
+from ..words.names import Names, Spellings
+from ..words.values import EVERYTHING
 from .dates import Dates, first_instant, is_date, iso_date
 from .numbers import Numbers, Unclear
 from .table import Column, Table, is_error
@@ -31,7 +32,6 @@ _PIECES = re.compile(r" ?(pcs?|pieces|units|ea|st|stk|stück|uds?|piezas|件|个
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _SERIALS_OF_OUR_TIME = (43_000, 55_000)
 _REPORTED = 100
-_NO_START = 'the plan has no start. Say when it begins, like --start "2027-01-04 06:00".'
 
 
 class BadCell(Exception):
@@ -41,16 +41,16 @@ class BadCell(Exception):
 class Cells:
     """One file's way of writing numbers and dates, and what was found wrong in it so far."""
 
-    def __init__(self, flags: Flags, calendar: Calendar, no_start: str = _NO_START) -> None:
-        """`no_start` explains a date in a shop that has none."""
-        self._no_start = no_start
+    def __init__(self, flags: Flags, calendar: Calendar, shop_exists: bool = False) -> None:
+        """A shop that exists cannot be given a start."""
+        self._shop_exists = shop_exists
         self.calendar = calendar
         self.numbers = Numbers(flags.decimal)
         self.dates = Dates(flags.dates)
         self._remarks: dict[str, None] = {}
         self._problems: dict[str, list[tuple[int, int, str]]] = {}
         self._count = 0
-        self._asked: set[str] = set()
+        self._questions: dict[str, Question] = {}
 
     @property
     def remarks(self) -> list[str]:
@@ -59,10 +59,15 @@ class Cells:
     def remark(self, text: str) -> None:
         self._remarks[text] = None
 
+    def remark_all(self, texts: Iterable[str]) -> None:
+        self._remarks.update(dict.fromkeys(texts))
+
     def fault(self, table: Table, row: int, column: Column, message: str) -> None:
-        self._count += 1
         found = self._problems.setdefault(table.place, [])
-        found.append((row, column.index, f"{table.where(row, column)}: {message}"))
+        if (problem := (row, column.index, f"{table.where(row, column)}: {message}")) in found[-_REPORTED:]:
+            return
+        self._count += 1
+        found.append(problem)
         if len(found) > 10 * _REPORTED:
             found[:] = sorted(found)[:_REPORTED]
 
@@ -71,7 +76,20 @@ class Cells:
         if self._count > len(lines):
             lines.append(f"… and {self._count - len(lines):,} more.")
         if lines:
-            raise InputError("\n".join([f"{self._count:,} cells need mending:"] * (self._count > 1) + lines))
+            count = self._count + len(self._questions)
+            lines += [question.text for question in self._questions.values()]
+            raise InputError("\n".join([f"{count:,} cells need mending:"] * (count > 1) + lines))
+        if self._questions:
+            raise Unsure(*self._questions.values())
+
+    def ask(self, question: Question) -> None:
+        """One flag settles all the cells that raise the same question, so the first of them is enough."""
+        self._questions.setdefault(question.answers[0].flags[0][0], question)
+
+    def ask_for_start(self, cause: str) -> None:
+        today = f"{date.today()} 06:00"
+        text = f'{cause}, but the plan has no start. Say when it begins, like --start "{today}".'
+        self.ask(Question(text, (answer("today at 06:00", start=today),), "start"))
 
     def learn(self, columns: Iterable[Column]) -> None:
         """Look through the columns of numbers and dates for those that can be read in only one way."""
@@ -95,9 +113,9 @@ class Cells:
             except BadCell as error:
                 self.fault(table, row, column, str(error))
             except Unclear as error:
-                # One flag settles all such cells, so the first of them is enough.
-                if (flag := "".join(re.findall(r"--\w+", str(error))[:1])) not in self._asked:
-                    self._asked.add(flag)
+                if error.answers:
+                    self.ask(Question(f"{table.where(row, column)}: {error}", error.answers))
+                else:
                     self.fault(table, row, column, str(error))
         return values
 
@@ -123,6 +141,14 @@ class Cells:
             raise BadCell(f"there is no {what} {quoted(cell)}. {advice}")
         return name
 
+    def one_of(self, table: Table, column: Column | None, names: Names[Value], choices: str) -> dict[int, Value]:
+        def meaning_of(cell: Cell) -> Value:
+            if (meaning := names.get(shown(cell))) is None:
+                raise BadCell(f"{quoted(cell)} is not one of {choices}.")
+            return meaning
+
+        return self.read(table, column, meaning_of)
+
     def name_or_all(self, cell: Cell, known: Spellings, what: str) -> str | None:
         """None for "all", as for an empty cell."""
         return known.find(shown(cell)) if EVERYTHING.get(shown(cell)) else self.known_name(cell, known, what)
@@ -132,16 +158,7 @@ class Cells:
         return self.read(table, column, self._amount)
 
     def durations(self, table: Table, column: Column | None) -> dict[int, Exact]:
-        if column is None:
-            return {}
-        by_unit: dict[Unit | None, Column] = {}
-        for row, cell in column.cells.items() if table.units else ():
-            unit = column.unit or table.units.get(row)
-            by_unit.setdefault(unit, replace(column, cells={})).cells[row] = cell
-        found: dict[int, Exact] = {}
-        for unit, part in (by_unit or {column.unit: column}).items():
-            found |= self.read(table, part, partial(self.duration, unit=unit))
-        return found
+        return self.read(table, column, partial(self.duration, unit=column and column.unit))
 
     def duration(self, cell: Cell, unit: Unit | None = None) -> Exact:
         ticks = self._span(cell, unit)
@@ -160,7 +177,12 @@ class Cells:
             moments, numbers = moments | serials, {}
         if moments and self.calendar.start is None:
             row = min(moments)
-            self.fault(table, row, column, f"{quoted(column.cells[row])} is a date, but {self._no_start}")
+            cause = f"{quoted(column.cells[row])} is a date"
+            if self._shop_exists:
+                advice = "Write a number, counted from its beginning."
+                self.fault(table, row, column, f'{cause}, but the shop has no "start". {advice}')
+            else:
+                self.ask_for_start(f"{table.where(row, column)}: {cause}")
             return {}
         instants = {row: round(number) for row, number in numbers.items()}
         # Some programs cannot write a date without a time, and give every date 00:00.

@@ -10,7 +10,8 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal, TypeAlias
 
-from ..words.vocabulary import MONTHS, WEEKDAYS
+from ...questions import answer
+from ..words.values import MONTHS, WEEKDAYS
 from .numbers import Unclear
 
 Order: TypeAlias = Literal["day-first", "month-first"]
@@ -150,7 +151,9 @@ class Dates:
         else:
             raise Unclear(
                 f'"{text}" may be {readings["day-first"]} (--dates day-first) '
-                f"or {readings['month-first']} (--dates month-first). Say which."
+                f"or {readings['month-first']} (--dates month-first). Say which.",
+                answer("the day comes first", dates="day-first"),
+                answer("the month comes first", dates="month-first"),
             )
         self.remarks.setdefault("order", f"dates read {order}")
         return readings[order]

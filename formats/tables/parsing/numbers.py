@@ -6,14 +6,19 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
-from ....shop.hours import SECONDS, Unit
-from ..words.vocabulary import UNITS
+from ....shop.calendar import SECONDS, Unit
+from ...questions import Answer, answer
+from ..words.values import UNITS
 
 Mark: TypeAlias = Literal[".", ","]
 
 
 class Unclear(Exception):
-    """A cell can be read in two ways. The message names both, and the flag that settles it."""
+    """A cell can be read in two ways. The message names both, and `answers` are the flags that settle it."""
+
+    def __init__(self, message: str, *answers: Answer) -> None:
+        super().__init__(message)
+        self.answers = answers
 
 
 def _written_with(mark: str, other: str) -> re.Pattern[str]:
@@ -99,7 +104,9 @@ class Numbers:
         else:
             raise Unclear(
                 f'"{text}" may be {readings["."].normalize():f} (--decimal point) '
-                f"or {readings[','].normalize():f} (--decimal comma). Say which."
+                f"or {readings[','].normalize():f} (--decimal comma). Say which.",
+                answer("with a decimal point", decimal="point"),
+                answer("with a decimal comma", decimal="comma"),
             )
         self.remarks.setdefault("mark", f"{text} read as {readings[mark].normalize():f}")
         return readings[mark]

@@ -4,14 +4,14 @@ from datetime import datetime
 
 import pytest
 
+from flowshop.formats.reading import read_order, read_sources
 from flowshop.formats.tables.hints import Hints
-from flowshop.formats.tables.reader import read_table, read_table_order
 from flowshop.shop.errors import InputError
 from flowshop.shop.hours import Calendar
 from flowshop.shop.model import Changeover, Job, Shop, Stage
 from flowshop.shop.ticks import UNIT
 from tests.support import DATA, needs_data
-from tests.support.tables import read, refusal, stage_names, times
+from tests.support.tables import read, refusal, stage_names, times, without_info
 
 TWO_JOBS = {"J1": [12, 7, 1], "J2": [5, 0, 2]}
 
@@ -31,7 +31,7 @@ TWO_JOBS = {"J1": [12, 7, 1], "J2": [5, 0, 2]}
 )
 def test_a_jobs_facts_are_known_by_their_usual_names_and_never_taken_for_stages(header):
     scenario, _ = read(f"{header},Cut\n7,100,10,3,2,5,4\n")
-    assert scenario.jobs == (Job("7", (20 * UNIT,), 10 * UNIT, 100 * UNIT, 2 * UNIT, "3"),)
+    assert without_info(scenario.jobs) == (Job("7", (20 * UNIT,), 10 * UNIT, 100 * UNIT, 2 * UNIT, "3"),)
 
 
 @pytest.mark.parametrize("name", ["Delivery prep", "Mold release", "Finish", "Colour", "Setup", "Line H", "Weighing"])
@@ -42,7 +42,7 @@ def test_a_stage_may_have_a_name_that_resembles_a_fact(name):
 @pytest.mark.parametrize("name", ["Weight (kg)", "Unit price", "Order date", "Priority", "Article no.", "Total time"])
 def test_other_numbers_are_left_out_and_named(name):
     scenario, note = read(f"Job,Cut,{name}\nA,1,2\n")
-    assert scenario.jobs == (Job("A", (UNIT,)),)
+    assert without_info(scenario.jobs) == (Job("A", (UNIT,)),)
     assert f"not used: '{name}'" in note
 
 
@@ -104,7 +104,7 @@ def test_a_stage_that_every_job_skips_still_counts_for_the_flag():
     ],
 )
 def test_each_layout_gives_the_same_shop(text):
-    assert read(text)[0] == read("Job,Cut,Paint,Pack\nJ1,12,7,1\nJ2,5,0,2\n")[0]
+    assert read(text)[0].shop == read("Job,Cut,Paint,Pack\nJ1,12,7,1\nJ2,5,0,2\n")[0].shop
     assert times(text) == TWO_JOBS
 
 
@@ -235,24 +235,24 @@ SHOP = Shop((Stage("Cut", ("Saw",)), Stage("Paint", ("Booth A", "Booth B"))), ca
     ],
 )
 def test_an_order_is_matched_to_the_shops_stages(text, expected, said):
-    jobs, note = read_table_order(text.encode(), "order.csv", SHOP, Hints())
+    jobs, note = read_order(text.encode(), "order.csv", SHOP, Hints())
     assert jobs == (Job("R", expected),)
     assert said in note
 
 
 def test_an_orders_dates_count_from_the_shops_start_and_its_numbers_may_have_another_unit():
-    jobs, _ = read_table_order(b"Job,Cut,Due\nR,2,2027-01-04 01:00\n", "order.csv", SHOP, Hints(unit="hour"))
+    jobs, _ = read_order(b"Job,Cut,Due\nR,2,2027-01-04 01:00\n", "order.csv", SHOP, Hints(unit="hour"))
     assert jobs == (Job("R", (120 * UNIT, 0), due=60 * UNIT),)
 
 
 @pytest.mark.parametrize("text", ["Job,Pant\nR,1\n", "Job,Pant,Cut\nR,1,2\n", "Job,Stage,Time\nR,Pant,1\n"])
 def test_an_order_for_a_stage_that_the_shop_lacks_is_refused(text):
     with pytest.raises(InputError, match='Did you mean "Paint"'):
-        read_table_order(text.encode(), "order.csv", SHOP, Hints())
+        read_order(text.encode(), "order.csv", SHOP, Hints())
 
 
 def planners_file(name, **hints):
-    return read_table((DATA / "planners" / name).read_bytes(), name, Hints(**hints))
+    return read_sources([(name, (DATA / "planners" / name).read_bytes())], Hints(**hints))
 
 
 @needs_data
@@ -297,7 +297,7 @@ def test_final_assembly_is_no_total(name):
 )
 def test_facts_have_rarer_names_too(header):
     scenario, _ = read(f"Job,{header},Cut\n7,100,10,3,2,5,4\n")
-    assert scenario.jobs == (Job("7", (20 * UNIT,), 10 * UNIT, 100 * UNIT, 2 * UNIT, "3"),)
+    assert without_info(scenario.jobs) == (Job("7", (20 * UNIT,), 10 * UNIT, 100 * UNIT, 2 * UNIT, "3"),)
 
 
 def test_order_numbers_along_the_top_are_not_taken_for_stages_in_silence():
@@ -336,7 +336,7 @@ def test_operation_numbers_that_start_afresh_for_each_job_are_no_stages():
     ],
 )
 def test_a_unit_may_stand_in_a_title_a_column_or_the_cell(text, minutes):
-    (job,), _ = read_table_order(text.encode(), "order.csv", SHOP, Hints())
+    (job,), _ = read_order(text.encode(), "order.csv", SHOP, Hints())
     assert job.times == tuple(each * UNIT for each in minutes)
 
 

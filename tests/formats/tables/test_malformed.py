@@ -8,16 +8,17 @@ import openpyxl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flowshop.formats.reading import read_order, read_sources
 from flowshop.formats.tables.hints import Hints
-from flowshop.formats.tables.reader import read_table, read_table_order
-from flowshop.formats.tables.workbooks.result import read_workbook_schedule, write_workbook
+from flowshop.formats.tables.workbooks.result_reading import read_workbook_schedule
+from flowshop.formats.tables.workbooks.result_writing import write_workbook
 from flowshop.formats.tables.workbooks.template import template
 from flowshop.shop.errors import InputError
 from flowshop.simulation.play import play
 from tests.support.tables import saved
 
 TEMPLATE = template(date(2027, 1, 1))
-SCENARIO = read_table(TEMPLATE, "shop.xlsx", Hints())[0]
+SCENARIO = read_sources([("shop.xlsx", TEMPLATE)], Hints())[0]
 HEADERS = "Job|Stage|Machine|Machines|Time|Step|Due|Release|Family|Weight|Qty|Cut|Paint (h)|Booth A|Total|From|To|J1|M1"
 ODDITIES = (
     '|-|0|1|2|7|-3|1,250|1.5|1e999|1e-999|²|٣|1:30|1h 5m|nan|#N/A|"|03/04|31.12.9999|2027-01-05|46400|min|all|# x'
@@ -39,9 +40,9 @@ HINTS = st.builds(
 
 def read_both_ways(data, filename, hints):
     with suppress(InputError):
-        read_table(data, filename, hints)
+        read_sources([(filename, data)], hints)
     with suppress(InputError):
-        read_table_order(data, filename, SCENARIO.shop, hints)
+        read_order(data, filename, SCENARIO.shop, hints)
 
 
 @settings(max_examples=300)

@@ -4,7 +4,8 @@ import pytest
 
 from flowshop.formats.reading import read_scenario
 from flowshop.formats.tables.hints import Hints
-from flowshop.formats.tables.workbooks.result import read_workbook_schedule, write_workbook
+from flowshop.formats.tables.workbooks.result_reading import read_workbook_schedule
+from flowshop.formats.tables.workbooks.result_writing import write_workbook
 from flowshop.shop.checker.verify import check
 from flowshop.simulation.play import play
 from tests.support import DATA, ROOT, needs_data

@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from flowshop.formats.tables.workbooks.result import read_workbook_schedule, write_workbook
+from flowshop.formats.tables.workbooks.result_reading import read_workbook_schedule
+from flowshop.formats.tables.workbooks.result_writing import write_workbook
 from flowshop.shop.checker.stated_schedule import schedule_of
 from flowshop.shop.errors import InputError
 from flowshop.shop.hours import Calendar

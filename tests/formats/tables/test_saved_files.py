@@ -7,7 +7,7 @@ from flowshop.shop.errors import InputError
 from flowshop.shop.model import Job, Shop, Stage
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.ticks import UNIT
-from tests.support.tables import read, refusal, stage_names, times
+from tests.support.tables import read, refusal, stage_names, times, without_info
 
 CLEAN = "Job,Cut,Paint\nA,1250.5,90\nB,7,0\nC,3,4\n"
 EXPECTED = Scenario(
@@ -68,7 +68,8 @@ FORMS = {
 
 @pytest.mark.parametrize("text", FORMS.values(), ids=FORMS)
 def test_each_form_gives_the_clean_files_shop(text):
-    assert read(text)[0] == EXPECTED
+    scenario, _ = read(text)
+    assert (scenario.shop, without_info(scenario.jobs)) == (EXPECTED.shop, EXPECTED.jobs)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +101,7 @@ def test_an_unknown_encoding_is_refused(name):
 @pytest.mark.parametrize(("written", "point", "comma"), [("1,250", 1250, 1.25), ("1.250", 1.25, 1250)])
 def test_an_ambiguous_number_needs_the_flag_or_another_number(written, point, comma):
     text = f"Job;Cut\nA;{written}\nB;{written}\n"
-    assert refusal(text).count("--decimal comma") == 1
+    assert refusal(text).count("Say which") == 1
     assert times(text, decimal="point")["A"] == [point]
     assert times(text, decimal="comma")["A"] == [comma]
     assert times(text + "C;2.5")["A"] == [point]
@@ -161,4 +162,7 @@ def test_what_is_no_table_of_jobs_is_refused_with_its_cause(text, cause):
 
 def test_what_was_left_out_is_in_the_note():
     note = read("Job,Cut,Price\nA,1,9\nB,,\nTotal,1,9\n")[1]
-    assert note == "1 job; stage Cut; not used: 'Price'; row 4 skipped (totals); row 3 skipped (no times)"
+    assert (
+        note
+        == "1 job; stage Cut; times in minutes; row 4 skipped (totals); row 3 skipped (no times)\nnot used: 'Price'"
+    )

@@ -131,10 +131,15 @@ def test_a_shop_may_start_without_jobs():
     assert read(workbook({"Stages": SHEETS["Stages"]}), machines=None)[0].jobs == ()
 
 
-def test_sheets_and_columns_that_were_not_understood_are_in_the_note():
-    _, note = shop({"Shfits": [["x"]], "Stages": [["Stage", "Machines", "Tansfer"], *SHEETS["Stages"][1:]]})
-    assert "sheets not used: Shfits" in note
-    assert 'column "Tansfer" not used (Did you mean "Transfer"?)' in note
+def test_sheets_and_columns_that_cannot_matter_get_lines_of_their_own():
+    stages = [["Stage", "Machines", "Cost"], ["Cut", 2, 80], ["Paint", "Booth A, Booth B", 60]]
+    _, note = shop({"Shfits": [["x"]], "Stages": stages})
+    assert note.splitlines()[1:] == ["not used in Stages: 'Cost'", "sheets not used: Shfits"]
+
+
+def test_a_mistyped_rule_is_asked_about():
+    stages = [["Stage", "Machines", "Tansfer"], ["Cut", 2], ["Paint", "Booth A, Booth B", 10]]
+    assert "--column 'transfer=Stages!Tansfer'" in refusal(workbook(SHEETS | {"Stages": stages}), machines=None)
 
 
 def test_bad_cells_of_all_sheets_are_reported_together():

@@ -111,8 +111,8 @@ def archive(name, content):
         (lambda: with_first_sheet(PLAIN, lambda xml: xml + b" " * (51 << 20)), "limit of 50 MB"),
         (lambda: with_first_sheet(PLAIN, lambda xml: xml.replace(b'r="3"', b'r="9999999999"')), "beyond the last row"),
         (lambda: archive("word/document.xml", "<a/>"), "is not one"),
-        (lambda: archive("content.xml", "<a/>"), ".ods"),
-        (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), ".xls"),
+        (lambda: archive("content.xml", "<a/>"), "damaged"),
+        (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "has a password"),
     ],
 )
 def test_what_is_no_sound_workbook_is_refused_with_its_cause(make, cause):
