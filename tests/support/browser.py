@@ -130,16 +130,20 @@ class Site:
 
 
 @asynccontextmanager
+async def serving(opening: ServeConfig, port: int = 0) -> AsyncIterator[Site]:
+    async with open_shop(opening) as shop, dashboard(shop, TOKEN, port=port) as bound:
+        headers = {"Authorization": f"Bearer {TOKEN}"}
+        async with aiohttp.ClientSession(f"http://127.0.0.1:{bound}", headers=headers) as client:
+            yield Site(shop, bound, client)
+
+
+@asynccontextmanager
 async def served(
     scenario: dict[str, Any], folder: Path, strategy: str = "spt", real: bool = False, alone: bool = False
 ) -> AsyncIterator[Site]:
     """A shop that has started its first operations and stands still. `alone` leaves out all agents but the manager."""
     config = run_config(model_of(scenario), strategy, None, options_of(seconds=0.05))
     config, speed = (on_the_real_clock(config), None) if real else (config, STANDSTILL)
-    opening = ServeConfig(folder / "state", config, speed=speed, alone=alone)
-    async with open_shop(opening) as shop, dashboard(shop, TOKEN) as port:
-        headers = {"Authorization": f"Bearer {TOKEN}"}
-        async with aiohttp.ClientSession(f"http://127.0.0.1:{port}", headers=headers) as client:
-            site = Site(shop, port, client)
-            await site.until(lambda: alone or any(machine.operation for machine in shop.live().situation.machines))
-            yield site
+    async with serving(ServeConfig(folder / "state", config, speed=speed, alone=alone)) as site:
+        await site.until(lambda: alone or any(each.operation for each in site.shop.live().situation.machines))
+        yield site

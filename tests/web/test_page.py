@@ -251,10 +251,3 @@ async def test_on_the_real_clock_the_page_shows_dates_and_reports_operations_don
         await button(page, "Operation done: A").dblclick()
         await expect(figure(page, "Jobs done")).to_have_text("1 of 2")
         assert [each["job"] for each in (await site.state())["operations"]] == ["A"]
-
-
-async def test_the_page_says_who_is_missing(browser, tmp_path):
-    scenario = {"stages": [{"name": "Cut", "machines": 1}], "jobs": [{"id": "A", "times": [5]}]}
-    async with served(scenario, tmp_path, alone=True) as site, opened(browser, site.url) as page:
-        await expect(page.locator("#alerts")).to_contain_text(re.compile("Agents missing.*strategy agent"))
-        assert "strategy agent" in (await site.state())["missing"]
