@@ -122,7 +122,7 @@ async def test_long_planning_shows_its_progress(site, page, slow_strategy):
 
 
 async def test_a_preview_past_the_limit_gets_429_and_one_whose_client_leaves_stops(site, slow_strategy, monkeypatch):
-    later = []
+    later, in_hand = [], site.shop.manager.queries._previews
     monkeypatch.setitem(registry._registered, "later", later.append)
 
     async def preview(*strategies):
@@ -130,14 +130,15 @@ async def test_a_preview_past_the_limit_gets_429_and_one_whose_client_leaves_sto
             return response.status, response.headers.get("Retry-After")
 
     waiting = [asyncio.create_task(preview("slow", "later")) for _ in range(MOST_PREVIEWS)]
-    await until(lambda: len(site.shop.manager.queries._previews) == MOST_PREVIEWS)
+    await until(lambda: len(in_hand) == MOST_PREVIEWS)
     assert await preview("spt") == (429, "1")
     for each in waiting:
         each.cancel()
         with suppress(asyncio.CancelledError):
             await each
-    await until(lambda: not site.shop.manager.queries._previews)
+    await until(lambda: all(each.stop for each in in_hand.values()))
     slow_strategy.set()
+    await until(lambda: not in_hand)
     assert (await preview("spt"))[0] == 200
     assert later == []
 

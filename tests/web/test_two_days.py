@@ -160,7 +160,8 @@ async def sunday(floor):
     await floor.press("Sun 08:00", "Booth", "Done E")
 
 
-async def test_two_days_on_a_real_floor_end_with_the_history_that_it_reported(browser, tmp_path):
+async def test_two_days_on_a_real_floor_end_with_the_history_that_it_reported(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("flowshop.web.snapshot_cache.PULSE", 0.5)  # so that the pages soon see the clock's jumps
     with faked_wall(moment("Sat 06:00")) as wall:
         config = on_the_real_clock(run_config(model_of(SCENARIO), "fifo", None, options_of()), 5, confirm_starts=True)
         async with AsyncExitStack() as pages:
