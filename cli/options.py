@@ -1,6 +1,8 @@
 """The flags that commands share."""
 
+import re
 from collections.abc import Callable
+from decimal import Decimal
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -93,3 +95,8 @@ def policy_names(flags: list[str] | None) -> dict[str, str]:
 
 def given(**flags: Any) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
+
+
+def number_or_text(text: str | None) -> Decimal | str | None:
+    """What is no number stays text, which may be a date or have a unit. If not, its reader says what is wrong."""
+    return Decimal(text) if text and re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*", text, re.ASCII) else text

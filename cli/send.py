@@ -1,8 +1,6 @@
 """`flowshop send`: each event's own arguments, turned into the JSON that a scenario would have."""
 
-import re
 from collections.abc import Callable
-from decimal import Decimal
 from functools import wraps
 from inspect import signature
 from pathlib import Path
@@ -67,13 +65,8 @@ def _sent(make: Callable[..., Event | JobsFile]) -> Callable[..., None]:
     return o.with_parameters(command, [*own.values(), *shared])
 
 
-def _number(text: str | None) -> Decimal | str | None:
-    """What is no number is passed on as text. It may be a date or have a unit. If not, the shop says what is wrong."""
-    return Decimal(text) if text and re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)\s*", text, re.ASCII) else text
-
-
 def _times(text: str) -> list[object]:
-    return [None if part.strip() in ("", "-") else _number(part) for part in text.split(",")]
+    return [None if part.strip() in ("", "-") else o.number_or_text(part) for part in text.split(",")]
 
 
 @events.command(rich_help_panel=_FLOOR)
@@ -85,7 +78,7 @@ def breakdown(
     ] = None,
 ) -> Event:
     """A machine has broken down."""
-    return o.given(type="breakdown", machine=machine, duration=_number(duration))
+    return o.given(type="breakdown", machine=machine, duration=o.number_or_text(duration))
 
 
 @events.command(rich_help_panel=_FLOOR)
@@ -99,7 +92,7 @@ def repair(machine: Machine) -> Event:
 @_sent
 def start(machine: Machine, job: Job, when: When = None) -> Event:
     """A machine has started this job, planned or not. For a shop that runs with --real."""
-    return o.given(type="start", machine=machine, job=job, when=_number(when))
+    return o.given(type="start", machine=machine, job=job, when=o.number_or_text(when))
 
 
 @events.command(rich_help_panel=_FLOOR)
@@ -110,7 +103,7 @@ def done(
     when: When = None,
 ) -> Event:
     """A machine has ended its operation. For a shop that runs with --real."""
-    return o.given(type="done", machine=machine, job=job, when=_number(when))
+    return o.given(type="done", machine=machine, job=job, when=o.number_or_text(when))
 
 
 @events.command(rich_help_panel=_FLOOR)
@@ -119,7 +112,7 @@ def remaining(
     machine: Machine, duration: Annotated[str, Argument(metavar="D", help="Counted from now, such as 12 or 2h.")]
 ) -> Event:
     """A machine's operation needs this much longer."""
-    return {"type": "remaining", "machine": machine, "duration": _number(duration)}
+    return {"type": "remaining", "machine": machine, "duration": o.number_or_text(duration)}
 
 
 @events.command(rich_help_panel=_FLOOR)
@@ -164,7 +157,7 @@ def order(
         id, _, times = text.rpartition("=")
         if not id:
             raise InputError(f'--job "{text}": write the id, "=", and a time for each stage, such as R1=12,7.')
-        jobs.append(o.given(id=id, times=_times(times), due=_number(due), family=family))
+        jobs.append(o.given(id=id, times=_times(times), due=o.number_or_text(due), family=family))
     return {"type": "order", "jobs": jobs}
 
 
@@ -205,12 +198,12 @@ def update(
     due: Due = None,
 ) -> Event:
     """Correct a job's times or its due date."""
-    return o.given(type="update", job=job, times=None if times is None else _times(times), due=_number(due))
+    return o.given(type="update", job=job, times=None if times is None else _times(times), due=o.number_or_text(due))
 
 
 def _hours(type: str, machine: str | None, stage: str | None, start: str, end: str, every: str | None) -> Event:
-    span = {"from": _number(start), "to": _number(end)}
-    return o.given(type=type, machine=machine, stage=stage, every=_number(every)) | span
+    span = {"from": o.number_or_text(start), "to": o.number_or_text(end)}
+    return o.given(type=type, machine=machine, stage=stage, every=o.number_or_text(every)) | span
 
 
 @events.command(rich_help_panel=_PLANT)

@@ -37,7 +37,7 @@ def status(
 
     require_writable(out)
     if (period or start or end) and not out:
-        raise InputError("--period, --from and --to choose the work lists of a file. Add --out lists.html or lists.xlsx.")
+        raise InputError("--period, --from and --to choose the work lists of a file. Add --out lists.html.")
     found = status_of(state, server, credentials, timeout)
     show(found.result, found.to_json() if json else None, out, _work_period(found, period, start, end) if out else None)
     if not json:
@@ -46,17 +46,20 @@ def status(
 
 def _work_period(found: "Status", name: str | None, start: str | None, end: str | None) -> "WorkPeriod":
     """`start` and `end` replace those of the named period."""
+    from msgspec.structs import replace
+
     from ..formats import json_values as values
     from ..formats.charts.periods import WorkPeriod, periods
     from ..shop.ticks import to_ticks
 
-    shop = found.result.shop
-    spans = periods(shop, to_ticks(found.present["now"]))
+    shop, now = found.result.shop, to_ticks(found.present["now"])
+    spans = periods(shop, now)
     first, last = spans[values.choice(name or "ahead", spans, "period", "--period")]
     if start is not None:
-        first = values.instant(number_or_text(start), shop.calendar, "--from")
+        first = values.instant(o.number_or_text(start), shop.calendar, "--from")
     if end is not None:
-        last = values.instant(number_or_text(end), shop.calendar, "--to", end_of_day=True)
+        last = values.instant(o.number_or_text(end), shop.calendar, "--to", end_of_day=True)
     if first >= last:
-        raise InputError(f"--to: the period would end before it begins, at {shop.calendar.show(first)}. Set --from too.")
-    return WorkPeriod((first, last), found.upcoming)
+        raise InputError(f"--to: the period would end before it begins, at {shop.calendar.show(first)}. Set --from.")
+    # An overdue operation is still to be done, however long ago it was to end.
+    return WorkPeriod((first, last), tuple(replace(each, end=max(each.end, now)) for each in found.upcoming))

@@ -251,3 +251,21 @@ async def test_on_the_real_clock_the_page_shows_dates_and_reports_operations_don
         await button(page, "Operation done: A").dblclick()
         await expect(figure(page, "Jobs done")).to_have_text("1 of 2")
         assert [each["job"] for each in (await site.state())["operations"]] == ["A"]
+
+
+async def test_a_machines_panel_shows_each_requests_priority_and_whom_it_preferred(browser, tmp_path):
+    scenario = {
+        "stages": [{"name": "Cut", "machines": 1}],
+        "jobs": [{"id": "A", "times": [9]}, {"id": "B", "times": [5]}],
+    }
+    async with served(scenario, tmp_path) as site, opened(browser, site.url) as page:
+        await page.locator(".machine").click()
+        priorities = {
+            each.job: each.priority for each in site.shop.agent("machine", "Cut-1").recent if each.kind == "request"
+        }
+        assert priorities["B"] < priorities["A"]
+        for words in (
+            *(f"{job}requestsCut-1priority {p:g}" for job, p in priorities.items()),
+            "Cut-1rejectsAprefers B",
+        ):
+            await expect(page.locator(".exchanges")).to_contain_text(words)

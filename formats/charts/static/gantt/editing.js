@@ -29,7 +29,7 @@ export class MoveDraft {
 
   /** Where its left side would stand. */
   get at() {
-    return this.queue[this.place]?.start ?? this.queue.at(-1)?.end ?? this.bar.start;
+    return this.queue[this.place - 1]?.end ?? Math.min(this.queue[0]?.start ?? Infinity, this.bar.start);
   }
 
   dragTo(x, y) {
