@@ -27,7 +27,7 @@ test-windows: .venv/installed-dev
 	$(BIN)/pytest -m install tests/windows
 
 soak: .venv/installed-dev
-	$(BIN)/python -m tests.support.fault_simulation 0 10000
+	$(BIN)/python -m tests.support.fault_simulation 0 100000
 	$(BIN)/pytest -m soak -s tests/runtime
 
 lint: types
@@ -40,7 +40,7 @@ types: .venv/installed-dev
 	cd .mypy && ../$(BIN)/mypy --config-file ../pyproject.toml $(PACKAGES:%=-p flowshop.%)
 
 bench: .venv/installed-dev system-packages
-	for each in his agents online crowd prosody recovery dashboard reading; do $(BIN)/python -m benchmarks.$$each || exit; done
+	for each in his agents online crowd prosody recovery dashboard reading steady responsiveness; do $(BIN)/python -m benchmarks.$$each || exit; done
 
 system-packages:
 	scripts/install-system-packages.sh

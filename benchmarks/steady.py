@@ -92,7 +92,8 @@ def main() -> None:
         shown, later = [each[0] for each in steady], [a[1] / b[1] - 1 for a, b in zip(steady, free, strict=True)]
         print(
             f"{strategy:8}  {fmean(shown):14.1%} ({min(shown):.1%})  {fmean(each[0] for each in free):20.1%}  "
-            f"{fmean(later):+16.2%} ({max(later):+.2%})  {fmean(each[2] for each in steady):12.0f}"
+            f"{fmean(later):+16.2%} ({max(later):+.2%})  {fmean(each[2] for each in steady):12.0f}",
+            flush=True,
         )
 
 

@@ -10,12 +10,15 @@ from ..state.entries import Slipped
 from ..state.expectations import next_jobs, upcoming
 from ..state.views import Fact, Slip
 
+_USUAL_SPREAD = 0.25
+"""The share of its time by which an operation may differ from the plan on any day."""
+
 
 class SlipWatch:
     """An operation slips when it ends more than `threshold` from its planned end, or runs that much past it.
 
     An overdue operation leads to one plan, and to one more when it ends. A machine waits for its next job, unless
-    that job is more than `threshold` away while another is ready. The other job then stands in.
+    that job is far off while another is ready. The other job then stands in.
     """
 
     def __init__(self, board: Blackboard, threshold: Time) -> None:
@@ -39,8 +42,10 @@ class SlipWatch:
                 self._reported += [holding] if holding else [each for each in rest if isinstance(each, Operation)][-1:]
 
     def deadline(self, board: Blackboard) -> Time:
-        """When the next running operation will have slipped."""
-        return min((self._deadline(board, each) for each in board.machines.values()), default=NEVER)
+        """When next a running operation will have slipped, or will no longer be worth waiting for."""
+        running = (each.operation for each in board.machines.values() if each.operation)
+        given_up = (at for each in running if (at := each.end + self._patience(each)) > board.now)
+        return min([NEVER, *given_up, *(self._deadline(board, each) for each in board.machines.values())])
 
     def look(self, board: Blackboard) -> Slipped | None:
         """What to record, if the floor has strayed since the last look."""
@@ -105,7 +110,11 @@ class SlipWatch:
         """Whether nobody can say when the machine will be free."""
         if machine.operation is None:
             return False
-        return machine.operation.end + self._threshold <= board.now
+        return machine.operation.end + self._patience(machine.operation) <= board.now
+
+    def _patience(self, operation: Operation) -> Time:
+        """How long before or after its expected end another machine waits for this operation."""
+        return max(self._threshold, int(_USUAL_SPREAD * operation.worked_until(operation.end)))
 
     def _can_start_soon(self, board: Blackboard, operation: Operation) -> bool:
         job, soon = board.jobs[operation.job], board.now + self._threshold
@@ -116,7 +125,8 @@ class SlipWatch:
         if job.job.next_stage(job.stage + 1) != operation.stage:
             return False
         arrives = job.operation.end + board.shop.stages[operation.stage].transfer
-        return arrives <= soon and not self._is_held_up(board, board.machines[job.operation.machine])
+        is_near = arrives <= board.now + self._patience(job.operation)
+        return is_near and not self._is_held_up(board, board.machines[job.operation.machine])
 
     def _waits_on_purpose(
         self, board: Blackboard, machine: MachineState, own: Operation | None, job: JobState, rival: MachineState

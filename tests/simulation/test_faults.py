@@ -9,7 +9,7 @@ from flowshop.journal.database import Journal
 from tests.support.fault_simulation import endure
 
 
-@pytest.mark.parametrize("first", range(0, 300, 25))
+@pytest.mark.parametrize("first", range(0, 150, 25))
 def test_nothing_is_lost_or_doubled_whatever_fails(first):
     for seed in range(first, first + 25):
         endure(seed)
