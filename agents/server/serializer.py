@@ -1,24 +1,25 @@
 """Stanzas as text, with default namespaces. ElementTree would invent prefixes, which many XMPP clients cannot read."""
 
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape, quoteattr
 
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 
 
 def serialize(element: Element, inherited_namespace: str = "jabber:client") -> str:
     namespace, name = _split(element.tag)
-    start = name if namespace == inherited_namespace else f"{name} xmlns={quoteattr(namespace)}"
+    start = name if namespace == inherited_namespace else f"{name} xmlns={_quoted(namespace)}"
     for number, (key, value) in enumerate(element.items()):
         key_namespace, key = _split(key)
         if key_namespace == _XML_NAMESPACE:
             key = f"xml:{key}"
         elif key_namespace:
-            start += f" xmlns:a{number}={quoteattr(key_namespace)}"
+            start += f" xmlns:a{number}={_quoted(key_namespace)}"
             key = f"a{number}:{key}"
-        start += f" {key}={quoteattr(value)}"
-    children = "".join([serialize(child, namespace) + _text(child.tail) for child in element])
-    return f"<{start}>{_text(element.text)}{children}</{name}>"
+        start += f" {key}={_quoted(value)}"
+    content = _escaped(element.text) if element.text else ""
+    for child in element:
+        content += serialize(child, namespace) + (_escaped(child.tail) if child.tail else "")
+    return f"<{start}>{content}</{name}>"
 
 
 def _split(tag: str) -> tuple[str, str]:
@@ -27,5 +28,9 @@ def _split(tag: str) -> tuple[str, str]:
     return namespace[1:], name
 
 
-def _text(text: str | None) -> str:
-    return escape(text).replace("\r", "&#13;") if text else ""
+def _escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
+
+
+def _quoted(value: str) -> str:
+    return "'" + _escaped(value).replace("'", "&apos;") + "'"

@@ -1,4 +1,4 @@
-"""One client's connection to the embedded server: pyjabber's parser and negotiation, with our passwords and limits."""
+"""One client's connection to the embedded server: pyjabber's negotiation, with our passwords and limits."""
 
 import asyncio
 import hmac
@@ -6,13 +6,13 @@ import ssl
 from base64 import b64decode
 from functools import partial
 from types import SimpleNamespace
-from typing import Any, NoReturn
+from typing import Any
 from uuid import uuid4
-from xml.etree.ElementTree import Element
-from xml.sax.expatreader import ExpatParser
+from xml.etree.ElementTree import Element, ParseError
 
 from ..xmpp.deferred_imports import deferring
 from ..xmpp.endpoint import STANZA_LIMIT, Endpoint
+from ..xmpp.stream_reader import STREAM, StreamReader
 from .router import Router
 
 with deferring("pyjabber.server", "Server"):
@@ -69,7 +69,7 @@ class ClientStream(asyncio.Protocol):
         for start in range(0, len(data), _SLICE):
             try:
                 self._parser.feed(data[start : start + _SLICE])
-            except Exception:  # pyjabber raises the bare class
+            except (ParseError, ValueError, LookupError):  # the last two for an encoding that expat lacks
                 return self._hang_up("not-well-formed")
             if self._parser.unfinished > STANZA_LIMIT:
                 return self._hang_up("policy-violation")
@@ -107,28 +107,16 @@ class ClientStream(asyncio.Protocol):
             self.transport.close()
 
 
-class _Expat(ExpatParser):
-    _parser: Any
-
-    def reset(self) -> None:
-        super().reset()
-        self._parser.buffer_text = True  # pyjabber joins the pieces of a text in quadratic time
-        self._parser.StartDoctypeDeclHandler = self._refuse_doctype
-
-    def _refuse_doctype(self, *_: object) -> NoReturn:
-        raise ValueError("XMPP forbids a document type, whose entities could expand without bound")
-
-
 class _Parser(XMLParser):  # type: ignore[misc]
+    """Hands what our reader finds to pyjabber's login, and after that to the session."""
+
     def __init__(self, *arguments: object) -> None:
         super().__init__(*arguments)
         self.restart()
 
     def restart(self) -> None:
         """Expect a new stream, as after TLS and after the password."""
-        self._stack.clear()
-        self._expat = _Expat(namespaceHandling=True)
-        self._expat.setContentHandler(self)
+        self._reader = StreamReader()
         self.unfinished = 0  # bytes since the last whole stanza
 
     def reset_stack(self) -> None:
@@ -136,16 +124,11 @@ class _Parser(XMLParser):  # type: ignore[misc]
 
     def feed(self, data: bytes) -> None:
         self.unfinished += len(data)
-        self._expat.feed(data)
-
-    def endElementNS(self, name: tuple[str, str], qname: str) -> None:
-        super().endElementNS(name, qname)
-        if len(self._stack) == 1:
+        for element in self._reader.feed(data):
             self.unfinished = 0
-
-    def characters(self, content: str) -> None:
-        if len(self._stack) > 1:  # pyjabber would collect the white space between stanzas for ever
-            super().characters(content)
+            self._stream_negotiator.put(element)
+        if self._reader.has_ended:
+            self._connection_manager.close(self._peer)
 
 
 class _Negotiator(negotiation.StreamNegotiator):  # type: ignore[misc]
@@ -158,7 +141,7 @@ class _Negotiator(negotiation.StreamNegotiator):  # type: ignore[misc]
         self._endpoint = endpoint
 
     async def handle_open_stream(self, element: Element) -> Any:
-        if element.tag != f"{{{_STREAMS}}}stream" or self._stage not in _FEATURES:
+        if element.tag != STREAM or self._stage not in _FEATURES:
             return await super().handle_open_stream(element)
         features, self._stage = _FEATURES[self._stage]
         self._transport.write(

@@ -24,6 +24,7 @@ from ...system.sockets import cause_of, tune
 from .endpoint import Endpoint
 from .message_parts import BODY_LIMIT, OPERATOR_BODY_LIMIT, Joiner
 from .stanzas import MESSAGE, read_message, write_message
+from .stream_reader import STREAM, StreamReader
 
 ANSWER_SECONDS = 5.0  # for each step of the login
 QUIET_SECONDS = 10.0  # before a ping, and again for its answer
@@ -56,8 +57,6 @@ def _tls_context(certificate: str | None) -> ssl.SSLContext:
 class Connection(BaseXMPP):
     """Hands each whole message from an agent of the same shop to `deliver`."""
 
-    parser: Any  # an XMLPullParser, while connected
-
     def __init__(self, endpoint: Endpoint, name: str, deliver: Deliver) -> None:
         super().__init__(  # type: ignore[no-untyped-call]
             endpoint.address(name), ssl_context=_tls_context(endpoint.certificate), loop=asyncio.get_running_loop()
@@ -69,6 +68,7 @@ class Connection(BaseXMPP):
         self._account = endpoint.account(name)
         self._deliver = deliver
         self._ping = f"<iq type='get' id='ping' to='{endpoint.domain}'><ping xmlns='urn:xmpp:ping'/></iq>"
+        self._reader = StreamReader()
         self._joiner = Joiner()
         self._answers: asyncio.Queue[Element | None] = asyncio.Queue()  # during the login; None once it is lost
         self._lost = asyncio.Event()
@@ -165,7 +165,7 @@ class Connection(BaseXMPP):
         self.online = not self._lost.is_set()
 
     async def _open_stream(self) -> Element:
-        self.init_parser()
+        self._reader = StreamReader()
         return await self._ask(self.stream_header)
 
     async def _ask(self, request: str) -> Element:
@@ -233,31 +233,21 @@ class Connection(BaseXMPP):
 
     def connection_lost(self, exception: BaseException | None) -> None:
         self.online = False
-        self.transport = self.parser = None
+        self.transport = None
         self._answers.put_nowait(None)
         self._lost.set()
 
     def data_received(self, data: bytes) -> None:
         """As slixmpp's, which logs an error and starts a task when the peer does not speak XML."""
         self._heard = True
-        if self.parser is None:
-            return
         try:
-            self.parser.feed(data)
-            for event, element in self.parser.read_events():
-                self._on_tag(event, element)
+            for element in self._reader.feed(data):
+                if element.tag != STREAM:
+                    self._on_stanza(element)
         except ParseError:
             self.abort()
-
-    def _on_tag(self, event: str, element: Element) -> None:
-        self.xml_depth += 1 if event == "start" else -1
-        if self.xml_root is None:
-            self.xml_root = element
-        elif self.xml_depth == 0:
+        if self._reader.has_ended:
             self.abort()
-        elif self.xml_depth == 1:
-            self.xml_root.clear()
-            self._on_stanza(element)
 
     def _on_stanza(self, xml: Element) -> None:
         if xml.tag == MESSAGE:

@@ -5,6 +5,7 @@ SPADE builds and reads this form through slixmpp's stanza objects, which is most
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
@@ -46,6 +47,7 @@ def read_message(stanza: Element) -> tuple[str, dict[str, str], str | None]:
     return stanza.findtext("{jabber:client}body", ""), metadata, thread
 
 
+@lru_cache(maxsize=64)
 def _field(name: str, value: str) -> str:
     return f"<field var='{name}'><value>{_value(value)}</value></field>" if value else ""
 
