@@ -111,4 +111,4 @@ async def serve(
         policies=policies.objects,
     )
     async with open_shop(opening) as shop:
-        yield Operator(shop.line)
+        yield Operator(shop.operator)

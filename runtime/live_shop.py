@@ -30,7 +30,7 @@ class LiveShop:
     """The dashboard's access: see web/shop_access.py."""
 
     def __init__(self, folder: StateFolder, journal: Journal, manager: ManagerRole, group: "AgentGroup") -> None:
-        self.folder, self.manager, self.group, self.line = folder, manager, group, OperatorClient(group)
+        self.folder, self.manager, self.group, self.operator = folder, manager, group, OperatorClient(group)
         self.version = 0
         self._journal = journal
         self._news = manager.news
@@ -78,7 +78,7 @@ class LiveShop:
 
     async def send(self, event: dict[str, Any], key: str, sender: str | None = None) -> Answer:
         try:
-            accepted, cost = await self.line.submit(event, key, 30, sender)
+            accepted, cost = await self.operator.submit(event, key, 30, sender)
         except TryLater:
             raise
         except Refused as refusal:

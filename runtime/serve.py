@@ -116,7 +116,7 @@ async def _start_agents(
         else supporting_roles(config.scenario, new_id(), job_capacity(journal.board.shop), settings.policies)
     )
     group.patient = settings.alone
-    await group.guard(group.start(manager, shop.line.role, *others))
+    await group.guard(group.start(manager, shop.operator.role, *others))
     group.patient = True
     stack.callback(group.call, manager, manager.production.set_pace)
     if settings.speed is not None:

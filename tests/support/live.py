@@ -17,7 +17,7 @@ async def live_shop(endpoint, state, scenario, strategy="his", *, speed=None, **
     opening = ServeConfig(state, config, speed=speed, server=endpoint.server)
     with patch("flowshop.runtime.serve.given_server", lambda *_: endpoint):
         async with open_shop(opening) as shop:
-            yield shop, api.Operator(shop.line)
+            yield shop, api.Operator(shop.operator)
 
 
 async def status_when(operator, condition):
