@@ -8,7 +8,7 @@ from typing import TypeAlias
 from ....shop.errors import RunError
 from ....shop.schedule import JobOutcome, Operation
 from ....shop.situation import MachineState, Plan, Situation
-from ....shop.ticks import NEVER, Time
+from ....shop.ticks import Time
 from ...messages.content import Content, Step
 from ...messages.hosting import Heartbeat, Hosted, Presence
 from ...messages.negotiation import Report, Wake
@@ -23,7 +23,6 @@ from ...state.entries import (
     Relaxed,
     RunConfig,
     Slipped,
-    Stalled,
     Unprepared,
 )
 from ...state.views import Exchange, Fact
@@ -35,6 +34,7 @@ from .exchanges import endings_of
 from .own_agents import OwnAgents
 from .queues import Queues
 from .rounds import Agents, Round
+from .stalls import remedy_for_stall
 
 Record: TypeAlias = Callable[[Entry], Task[list[Fact]]]
 """Applies an entry to the blackboard, and waits until it is written."""
@@ -237,7 +237,7 @@ class Negotiations:
         yield from self._end_preparations()
         while True:
             yield from self._start_all()
-            if not (remedy := self._remedy()):
+            if self.own_agents.away or not (remedy := remedy_for_stall(self.board, self.queues, self.next_chance)):
                 break
             yield from self._record(remedy)
             self._queues = None
@@ -305,34 +305,10 @@ class Negotiations:
             yield from self._briefing.update_all()
 
     def _fill_buffer(self, stage: int) -> Task[None]:
-        """Jobs that hold a machine move into the free places, by their end and then by priority."""
-        board = self.board
-        if not board.shop.stages[stage].buffer:
-            return
-        holders = (board.jobs[job] for machine in board.machines.values() for job in machine.held_by)
-        queue = sorted((j.holding.end, self.queues.place(j, stage)) for j in holders if j.stage == stage and j.holding)
-        if moving := tuple(place[-1] for _, place in queue[: self.queues.free_places(stage)]):
+        if moving := self.queues.due_for_buffer(stage):
             yield from self._record(Buffered(moving))
             for job in moving:
-                self.queues.entered_buffer(board.jobs[job])
-
-    def _remedy(self) -> Relaxed | Stalled | None:
-        """What to record if jobs wait and nothing is running or due: the plan gives way first, and then the pins."""
-        board, priorities = self.board, self.board.plan.priorities
-        has_orders = bool(priorities.machines) or any(set(each) - {None, NEVER} for each in priorities.starts.values())
-        if not board.jobs or not (has_orders or board.pins or board.refusals) or self.own_agents.away:
-            return None
-        is_running = any(each.operation and each.operation.end < NEVER for each in board.machines.values())
-        if is_running or board.next_change() < NEVER or self.next_chance() < NEVER:
-            return None
-        if has_orders:
-            return Relaxed()
-        if board.pins:
-            idle = {each.name for stage in range(len(board.shop.stages)) for each in self.queues.idle(stage)}
-            return Relaxed(
-                min((name for name in board.shop.stage_of if name in board.pins), key=lambda n: n not in idle)
-            )
-        return None if board.is_stalled else Stalled()
+                self.queues.entered_buffer(self.board.jobs[job])
 
     def _forecast(self) -> Task[None]:
         outcome: list[object] = []

@@ -181,11 +181,18 @@ class Queues:
         """By priority, the jobs of a family that wait at a batch stage and are on no machine's list."""
         return (place[-1] for place in self._by_family.get((stage, family), ()))
 
-    def free_places(self, stage: int) -> int:
+    def due_for_buffer(self, stage: int) -> tuple[str, ...]:
+        """The jobs that hold a machine and get a free place before this stage: by their end, and then by priority."""
         jobs, limit = self._board.jobs, self._board.shop.stages[stage].buffer
+        holders = (jobs[id] for machine in self._board.machines.values() for id in machine.held_by) if limit else ()
+        queue = sorted(
+            (job.holding.end, self.place(job, stage)) for job in holders if job.stage == stage and job.holding
+        )
+        if not limit or not queue:
+            return ()
         known = self._buffered.get(stage, ())
         self._buffered[stage] = {id for id in known if id in jobs and jobs[id].buffered and jobs[id].stage == stage}
-        return max(0, (limit or 0) - len(self._buffered[stage]))
+        return tuple(place[-1] for _, place in queue[: max(0, limit - len(self._buffered[stage]))])
 
     def next_ready(self) -> Time:
         """The next time at which a job becomes ready, or that the plan gives as a start; or NEVER."""
