@@ -1,28 +1,58 @@
-"""How close `search` comes to the published makespans, for each of several time limits.
+"""How close `search` comes to the best known values of a public set, for each of several time limits.
 
-    python -m benchmarks.search DATA [--set naderi] [--seconds 1 5] [--every 4] [--json FILE] [--plot FILE.svg]
+    python -m benchmarks.search DATA [--set naderi vallada ...] [--seconds 1 5] [--every 4] [--his] [--json FILE]
 
-The agents carry out each plan, and the checker verifies what they did.
+The agents carry out each plan through `flowshop.api`, and `check` verifies what they did. `--every N` takes a subset.
 """
 
 import argparse
 import csv
 import json
 import math
+from collections.abc import Callable
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from flowshop.formats.reading import read_scenario
-from flowshop.shop.checker.stated_schedule import Schedule, schedule_of
-from flowshop.shop.checker.verify import check
+from msgspec.structs import replace
+
+from flowshop import api
+from flowshop.shop.model import Closure, Shop
 from flowshop.shop.scenario import Scenario
-from flowshop.shop.schedule import Result
-from flowshop.shop.situation import Options
 from flowshop.shop.ticks import UNIT
-from flowshop.simulation.play import play
 
 _WIDTH, _HEIGHT, _MARGIN = 640, 360, 60
+_LONG_AFTER = 10**6 * UNIT
+
+
+def _at_every_stage(**rule: Any) -> Callable[[Shop], Shop]:
+    return lambda shop: replace(shop, stages=(shop.stages[0], *(replace(stage, **rule) for stage in shop.stages[1:])))
+
+
+class PublicSet(NamedTuple):
+    """A folder, the column of its `best.csv`, and what turns a file's shop into the one that the values are for."""
+
+    folder: str
+    column: str
+    change: Callable[[Shop], Shop] = lambda shop: shop
+    prefix: str = ""
+
+
+SETS = {
+    "naderi": PublicSet("naderi", "best_makespan"),
+    "naderi-late-closure": PublicSet(
+        "naderi", "best_makespan", lambda shop: replace(shop, closed=(Closure(_LONG_AFTER, _LONG_AFTER + UNIT),))
+    ),
+    "carlier-neron": PublicSet("carlier-neron", "optimum"),
+    "taillard": PublicSet("taillard", "best_makespan"),
+    "vallada": PublicSet("vallada", "best_tardiness"),
+    "flow-time": PublicSet("taillard-variants", "best_flow_time", lambda shop: replace(shop, objective="flow-time")),
+    "blocking": PublicSet("taillard-variants", "best_blocking_makespan", _at_every_stage(buffer=0)),
+    "no-wait": PublicSet("taillard-variants", "best_no_wait_makespan", _at_every_stage(max_wait=0)),
+    "ruiz-setups": PublicSet("ruiz-setups", "best_makespan"),
+    "plants-tardiness": PublicSet("plants", "best", prefix="tardiness"),
+    "plants-makespan": PublicSet("plants", "best", prefix="makespan"),
+}
 
 
 class Instance(NamedTuple):
@@ -30,44 +60,46 @@ class Instance(NamedTuple):
     scenario: Scenario
     published: int
 
-    def gap(self, makespan: float) -> float:
-        """In percent of the published makespan; below 0 is better."""
-        return 100 * (makespan / self.published - 1)
+    def gap(self, value: float) -> float:
+        """In percent of the published value; below 0 is better."""
+        return 100 * (value / self.published - 1)
 
 
 def instance_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder that holds the sets")
-    parser.add_argument("--set", default="naderi", help="a folder in it with a best.csv")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth instance")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--json", type=Path, metavar="FILE", help="write every makespan here")
+    parser.add_argument("--json", type=Path, metavar="FILE", help="write every value here")
     return parser
 
 
-def chosen_instances(arguments: argparse.Namespace) -> list[Instance]:
-    folder = arguments.data / arguments.set
-    with (folder / "best.csv").open(newline="") as file:
-        published = {row["instance"]: row.get("best_makespan") or row["optimum"] for row in csv.DictReader(file)}
-    chosen = list(published.items())[:: arguments.every]
-    return [Instance(name, read_scenario(folder / f"{name}.txt").scenario, int(best)) for name, best in chosen]
+def instances_of(data: Path, name: str, every: int) -> list[Instance]:
+    chosen, instances = SETS[name], []
+    with (data / chosen.folder / "best.csv").open(newline="", encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["instance"].startswith(chosen.prefix)]
+    for row in rows[::every]:
+        scenario = api.load(next((data / chosen.folder).glob(f"{row['instance']}.*")))
+        scenario = replace(scenario, shop=chosen.change(scenario.shop))
+        instances.append(Instance(row["instance"], scenario, int(row[chosen.column])))
+    return instances
 
 
-def verify(scenario: Scenario, schedule: Schedule) -> None:
-    if faults := check(scenario, schedule):
+def verified_run(scenario: Scenario, strategy: str, **options: Any) -> api.Result:
+    result = api.plan(scenario, strategy, **options)
+    if faults := api.check(scenario, result):
         raise SystemExit("\n".join(["The checker refused a schedule:", *faults]))
-
-
-def verified_run(scenario: Scenario, strategy: str, options: Options) -> Result:
-    result = play(scenario, strategy, options=options)
-    verify(scenario, schedule_of(result))
     return result
 
 
-def compare(instances: list[Instance], makespans: dict[str, dict[str, float]]) -> dict[str, float]:
-    """Print, and return, each column's mean gap. `makespans` holds each column's makespans by instance."""
+def objective_value(scenario: Scenario, result: api.Result) -> float:
+    return float(getattr(result, scenario.shop.objective.replace("-", "_")))
+
+
+def compare(instances: list[Instance], values: dict[str, dict[str, float]]) -> dict[str, float]:
+    """Print, and return, each column's mean gap. `values` holds each column's values by instance."""
     gaps = {}
-    for column, found in makespans.items():
+    for column, found in values.items():
         own = [instance.gap(found[instance.name]) for instance in instances]
         gaps[column] = mean(own)
         print(f"{column}: mean gap {mean(own):+.2f}%, matches or beats {sum(gap <= 0 for gap in own)} of {len(own)}")
@@ -107,29 +139,36 @@ def plot(gaps: dict[float, float], his: float) -> str:
     return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>', *parts, "</svg>\n"])
 
 
+def measure(name: str, arguments: argparse.Namespace) -> dict[str, Any]:
+    instances = instances_of(arguments.data, name, arguments.every)
+    runs: dict[str, tuple[str, dict[str, Any]]] = {"his": ("his", {})} if arguments.his or arguments.plot else {}
+    runs |= {f"{each:g} s": ("search", {"seconds": each, "seed": arguments.seed}) for each in arguments.seconds}
+    values: dict[str, dict[str, float]] = {column: {} for column in runs}
+    print(f"\n{name:>20} {'best known':>10}", *(f"{column:>9} {'gap':>7}" for column in runs))
+    for instance in instances:
+        print(f"{instance.name:>20} {instance.published:>10}", end="")
+        for column, (strategy, options) in runs.items():
+            value = objective_value(instance.scenario, verified_run(instance.scenario, strategy, **options))
+            values[column][instance.name] = value
+            print(f" {value:>9.0f} {instance.gap(value):>+6.2f}%", end="")
+        print(flush=True)
+    return {"mean_gaps": compare(instances, values), "values": values}
+
+
 def main() -> None:
     parser = instance_parser(__doc__)
-    parser.add_argument("--seconds", type=float, nargs="+", default=[1.0, 5.0])
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the mean gap against time, as SVG")
+    parser.add_argument("--set", nargs="+", choices=[*SETS, "all"], default=["naderi"])
+    parser.add_argument("--seconds", type=float, nargs="+", default=[5.0])
+    parser.add_argument("--his", action="store_true", help="run `his` too")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the first set's gap against time, as SVG")
     arguments = parser.parse_args()
-    instances = chosen_instances(arguments)
-    runs = {"his": ("his", Options())}
-    runs |= {f"{seconds:g} s": ("search", Options(seconds, arguments.seed)) for seconds in arguments.seconds}
-
-    makespans: dict[str, dict[str, float]] = {column: {} for column in runs}
-    print(f"{'instance':>10} {'published':>10}", *(f"{column:>9}" for column in runs), " (* proven optimal)")
-    for instance in instances:
-        print(f"{instance.name:>10} {instance.published:>10}", end="")
-        for column, (strategy, options) in runs.items():
-            result = verified_run(instance.scenario, strategy, options)
-            makespans[column][instance.name] = result.makespan / UNIT
-            print(f" {result.makespan / UNIT:>9g}", end="*" if result.replans[0].optimal else " ")
-        print(flush=True)
-    gaps = compare(instances, makespans)
+    measured = {name: measure(name, arguments) for name in (SETS if "all" in arguments.set else arguments.set)}
     if arguments.json:
-        arguments.json.write_text(json.dumps({"mean_gaps": gaps, "makespans": makespans}, indent=1))
+        arguments.json.write_text(json.dumps(measured, indent=1), encoding="utf-8")
     if arguments.plot:
-        arguments.plot.write_text(plot({each: gaps[f"{each:g} s"] for each in arguments.seconds}, gaps["his"]))
+        gaps = next(iter(measured.values()))["mean_gaps"]
+        drawing = plot({each: gaps[f"{each:g} s"] for each in arguments.seconds}, gaps["his"])
+        arguments.plot.write_text(drawing, encoding="utf-8")
 
 
 if __name__ == "__main__":

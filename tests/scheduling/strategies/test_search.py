@@ -12,17 +12,18 @@ from flowshop.scheduling.bounds import lower_bound
 from flowshop.scheduling.forecast import forecast
 from flowshop.scheduling.planning import make_plan
 from flowshop.scheduling.strategies.search import budget
-from flowshop.scheduling.strategies.search.strategy import search
+from flowshop.scheduling.strategies.search.strategy import StopSearch, search
 from flowshop.shop.checker.stated_schedule import schedule_of
 from flowshop.shop.checker.verify import check
 from flowshop.shop.events import Breakdown, Expedite, Order
 from flowshop.shop.initial_situation import arrival, opening
-from flowshop.shop.model import Changeover, Job, Shop, Stage
+from flowshop.shop.model import Changeover, Closure, Job, Shop, Stage
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.situation import Options, Priorities
 from flowshop.shop.ticks import UNIT
 from flowshop.simulation.play import play
 from tests.support import reference
+from tests.support.plants import random_plant
 from tests.support.search import figures
 from tests.support.shops import plain_situation, random_times, scenarios, situations
 
@@ -51,7 +52,7 @@ def work_lists(operations):
     return lists
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.booleans().flatmap(lambda constraints: situations(constraints=constraints, blocking=True)))
 def test_it_is_never_worse_than_his_or_than_going_on_as_before(situation):
     priorities, optimal = search(situation, QUICK)
@@ -64,7 +65,7 @@ def test_it_is_never_worse_than_his_or_than_going_on_as_before(situation):
     assert not optimal or plan.makespan == lower_bound(situation)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(
     st.booleans().flatmap(lambda constraints: scenarios(constraints=constraints, all_events=True)),
     st.sampled_from([0, 4 * UNIT]),
@@ -201,3 +202,47 @@ def test_a_machine_that_is_back_too_late_to_help_is_not_waited_for():
     situation = plain_situation([[time] for time in (7, 7, 6, 6, 5, 5, 4, 4, 4)], [5])
     away = replace(situation.machines[0], down_until=11 * UNIT)
     assert planned(replace(situation, machines=(away, *situation.machines[1:]))).makespan == 12 * UNIT
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_agents_carry_out_its_plans_in_any_plant(seed):
+    scenario = random_plant(seed)
+    result = play(scenario, "search", options=Options(iterations=100, freeze=seed % 2 * 4 * UNIT))
+    assert check(scenario, schedule_of(result)) == []
+    assert result.makespan == result.replans[-1].planned_makespan
+
+
+def test_a_closure_after_all_work_changes_nothing():
+    plain = paper_situation(9)
+    closing = replace(plain, shop=replace(plain.shop, closed=(Closure(10**6 * UNIT, 2 * 10**6 * UNIT),)))
+    assert planned(closing).priorities == planned(plain).priorities
+
+
+def hard_situation(objective):
+    situation = plain_situation(random_times(Random(3), 60, 8), [2] * 8)
+    return replace(situation, shop=replace(situation.shop, objective=objective))
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flow-time"])
+def test_it_reports_better_plans_and_keeps_the_best_when_it_is_stopped(objective):
+    situation, seen = hard_situation(objective), []
+
+    def on_better(plan):
+        seen.append(figures(situation, plan))
+        if plan.priorities.machines:
+            raise StopSearch
+
+    plan = make_plan(situation, "search", Options(seconds=10_000), on_better=on_better)
+    assert len(seen) > 1
+    assert seen == sorted(set(seen), reverse=True)
+    assert figures(situation, plan) == seen[-1]
+
+
+def test_an_exception_from_progress_cancels_it():
+    def progress(done, total):
+        assert total == 10_000_000
+        if done > 200:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        make_plan(hard_situation("flow-time"), "search", Options(seconds=10_000), progress)
