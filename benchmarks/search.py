@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from flowshop import api
+from flowshop.formats.reading import read_scenario
 from flowshop.shop.model import Closure, Shop
 from flowshop.shop.scenario import Scenario
 from flowshop.shop.ticks import UNIT
@@ -79,15 +80,15 @@ def instances_of(data: Path, name: str, every: int) -> list[Instance]:
     with (data / chosen.folder / "best.csv").open(newline="", encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["instance"].startswith(chosen.prefix)]
     for row in rows[::every]:
-        scenario = api.load(next((data / chosen.folder).glob(f"{row['instance']}.*")))
+        scenario = read_scenario(next((data / chosen.folder).glob(f"{row['instance']}.*"))).scenario
         scenario = replace(scenario, shop=chosen.change(scenario.shop))
         instances.append(Instance(row["instance"], scenario, int(row[chosen.column])))
     return instances
 
 
 def verified_run(scenario: Scenario, strategy: str, **options: Any) -> api.Result:
-    result = api.plan(scenario, strategy, **options)
-    if faults := api.check(scenario, result):
+    result = api.plan(api.Scenario(scenario), strategy, **options)
+    if faults := api.check(api.Scenario(scenario), result):
         raise SystemExit("\n".join(["The checker refused a schedule:", *faults]))
     return result
 

@@ -16,7 +16,6 @@ from benchmarks.search import verified_run
 from flowshop.formats.reading import read_scenario
 from flowshop.formats.tables.hints import Hints
 from flowshop.shop.situation import Options
-from flowshop.shop.ticks import UNIT
 
 _SHEETS = 4
 _STRATEGIES = ("edd", "his", "search")
@@ -25,8 +24,11 @@ _STRATEGIES = ("edd", "his", "search")
 def sheet_figures(workbook: Path, sheet: int, options: Options) -> dict[str, Figures | None]:
     scenario = read_scenario(workbook, Hints(machines="4,5", sheet=str(sheet), changeover="20,0")).scenario
     scenario = replace(scenario, shop=replace(scenario.shop, objective="tardiness"))
-    results = {strategy: verified_run(scenario, strategy, options) for strategy in _STRATEGIES}
-    ours = {strategy: Figures(each.makespan / UNIT, each.tardiness / UNIT) for strategy, each in results.items()}
+    results = {
+        strategy: verified_run(scenario, strategy, seconds=options.seconds, seed=options.seed)
+        for strategy in _STRATEGIES
+    }
+    ours = {strategy: Figures(each.makespan, each.tardiness) for strategy, each in results.items()}
     return {**ours, "PyJobShop": solve_with_peer(scenario, options.seconds)}
 
 

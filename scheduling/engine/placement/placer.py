@@ -278,7 +278,8 @@ class Placer:
             follows = np.where(
                 placed["listed_changeover"] == NONE, timetable.last_listed[placed["machine"]], placed["follows"]
             )
-            passed = follows[(follows != NONE) & (placed["start"] < bookings["start"][follows])]
+            turns = np.where(placed["listed_changeover"] == NONE, bookings["end"][follows], bookings["start"][follows])
+            passed = follows[(follows != NONE) & (placed["start"] < turns)]
             passed = passed[bookings["machine"][passed] != NONE]
             if not len(passed):
                 break

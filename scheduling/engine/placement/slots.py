@@ -98,7 +98,9 @@ def _turn(bookings: Records, last_listed: int, own: Booking) -> Time:
     follows = last_listed if own.listed_changeover == NONE else own.follows
     if follows == NONE:
         return PAST
-    turn: Time = bookings[follows].expected_end if bookings[follows].machine == NONE else bookings[follows].start
+    other = bookings[follows]
+    placed = other.end if own.listed_changeover == NONE else other.start  # only the list's own may share a batch
+    turn: Time = other.expected_end if other.machine == NONE else placed
     return turn
 
 

@@ -60,6 +60,7 @@ class Budget:
     """
 
     def __init__(self, options: Options, chain: int, deadline: float, over: threading.Event) -> None:
+        self.chain = chain
         self.random = random.Random(f"{options.seed}/{chain}")
         self.generator = np.random.default_rng(self.random.getrandbits(64))
         self.iterations_done = 0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....shop.features import Feature
+from ....shop.features import Feature, features_of
 from ....shop.situation import Options, Priorities, Situation
 from ....shop.ticks import NEVER
 from ...effort import expected_seconds
@@ -16,6 +16,8 @@ from ...work import Work
 from .. import rules
 from ..his.strategy import his_sequence
 from .continuing import continued, holding
+from .plain import search as plain
+from .sequence.shop import HANDLED
 
 _HIS_SHARE = 0.1
 _RULE_FOR = {"tardiness": "edd", "flow-time": "ltwf"}
@@ -66,7 +68,13 @@ def _his(situation: Situation, options: Options) -> tuple[str, ...] | None:
 
 
 def seconds_for_his(situation: Situation, options: Options) -> float:
-    """Its share of the search's time, or 0 if it cannot be expected to end within that."""
+    """Its share of the search's time, or 0 if it cannot be expected to end within that.
+
+    It gets none, and need not be compiled, where the search itself tries insertions in one sequence, and far faster.
+    """
+    features = features_of(situation)
+    if options.iterations is None and features in HANDLED | Feature.MAX_WAITS and not plain.suits(situation, features):
+        return 0
     seconds = _HIS_SHARE * (options if options.iterations is None else Options()).seconds
     return seconds if expected_seconds(situation) <= seconds else 0
 

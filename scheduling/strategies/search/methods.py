@@ -27,6 +27,7 @@ Chain: TypeAlias = Callable[[Budget], tuple[Any, Draft]]
 
 _MOST_CHOICES = 4_000_000
 _MOST_CYCLES = 2000
+_GAPS_BEHIND_A_HEAD = 64
 
 
 class PlacingMethods:
@@ -54,7 +55,7 @@ class PlacingMethods:
         if np.count_nonzero(rest.times.any(axis=0)) < 2:
             return None
         scaled = scaled_shop(problem, rest, families, self._horizon, self._goal.makespan)
-        line, sequence = line_search(problem, scaled, work.features, families), SequenceSearch(scaled)
+        line = line_search(problem, scaled, work.features, families)
         if line is None and (
             work.features not in HANDLED or not np.isin(problem.buffers.places[1:], (0, UNLIMITED)).all()
         ):
@@ -62,18 +63,21 @@ class PlacingMethods:
         is_planned = (rest.times > 0) & (start.starts < NEVER)
         first = np.argsort(np.where(is_planned, start.starts, 0).max(axis=0)[scaled.jobs], kind="stable")
 
-        def draft(order: Ints) -> Draft:
+        def draft(sequence: SequenceSearch, order: Ints) -> Draft:
             machines = np.full_like(work.times, NONE)
             if line is None and (chosen := sequence.machines(order)) is not None:
                 machines[:, scaled.jobs] = np.minimum(chosen.T, len(work.free) - 1)
                 machines[rest.times == 0] = NONE
             return self._general.draft(
-                self._general.by_jobs(scaled.jobs[order], machines, 64 * bool(len(self._placer.head)))
+                self._general.by_jobs(scaled.jobs[order], machines, _GAPS_BEHIND_A_HEAD * bool(len(self._placer.head)))
             )
 
         def chain(budget: Budget) -> tuple[Any, Draft]:
-            score, order = (line or sequence).run(first, budget, lambda best: budget.show(lambda: draft(best())))
-            return score, draft(order)
+            sequence = SequenceSearch(scaled, budget.chain)
+            score, order = (line or sequence).run(
+                first, budget, lambda best: budget.show(lambda: draft(sequence, best()))
+            )
+            return score, draft(sequence, order)
 
         return chain
 

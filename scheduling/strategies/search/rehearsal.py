@@ -6,10 +6,11 @@ import numpy as np
 
 from ....shop.features import Feature, features_of
 from ....shop.initial_situation import opening
-from ....shop.model import Job, Objective, Shop, Stage
+from ....shop.model import Job, MachineSpec, Objective, Shop, Stage
 from ....shop.situation import Options, Priorities, Situation
-from ...engine.placement.draft import draft_of, priorities_of
-from ...forecast import forecast
+from ...engine.dispatch.dispatcher import STAGE_BY_STAGE
+from ...engine.placement.draft import draft_of, needs_placement, priorities_of
+from ...forecast import WITHOUT_A_KERNEL, forecast
 from ...work import work_of
 from .budget import run_chains
 from .cost import Cost
@@ -26,6 +27,8 @@ def rehearse_for(situation: Situation, options: Options) -> None:
     """It goes by the shop's features. In mid-production, a search may turn to a kernel that this did not foresee."""
     features, stages = features_of(situation), situation.shop.stages
     is_line = len(stages) == len(situation.shop.stage_of)
+    if features in STAGE_BY_STAGE and features not in WITHOUT_A_KERNEL and not needs_placement(features):
+        _rehearse_forecast()
     if plain.suits(situation, features):
         _rehearse_plain()
         if features in plain.HANDLED and not options.freeze:
@@ -47,6 +50,12 @@ def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
 
 
 @cache
+def _rehearse_forecast() -> None:
+    """The first guesses name no machines, and have a forecast of their own where machines differ or close."""
+    forecast(_tiny(Stage("b", ("b", "c"), specs={"c": MachineSpec(speed=1)})), Priorities())
+
+
+@cache
 def _rehearse_plain() -> None:
     """A plan that names machines needs a kernel for its forecast too."""
     situation = _tiny(Stage("b", ("b",)))
@@ -65,4 +74,5 @@ def _rehearse_placing(
     start = draft_of(work, forecast(_tiny(Stage("b", ("b",))), Priorities()))
     methods = PlacingMethods(work, start, np.zeros(work.times.shape, np.bool_), _BEYOND_REACH, 10)
     for chain in filter(None, (methods.quick(start), methods.general(start, is_polished=False))):
-        run_chains(chain, Options(iterations=2), deadline=0)
+        _, draft = run_chains(chain, Options(iterations=2), deadline=0)[0]
+        forecast(situation, priorities_of(work, draft))

@@ -28,6 +28,8 @@ _STEADYING_SHARE = 0.1
 _STEADYING_TRIALS = 4
 _PROBING_SHARE, _RELAXED_SHARE, _QUICK_SHARE = 0.08, 0.85, 0.8
 """Of what is left: to see whether the constraints are mild, for the plain search if so, or else for a sequence."""
+_FEW_OPERATIONS = 200
+"""With no more, moves at single stages gain as much as the sequence does."""
 _MILD = 0.015
 """Constraints are mild if they add no more than this share to the plain search's makespan."""
 _REPORT_SECONDS = 0.25
@@ -128,8 +130,9 @@ class _Search:
         if best.cost.meets(task.goal) or not self._has_time_for(4):
             return best
         methods = PlacingMethods(work, task.start.draft, frozen, task.goal, best.cost.makespan)
+        quick_share = _QUICK_SHARE if np.count_nonzero(work.times) > _FEW_OPERATIONS else 0.5
         if not is_polished and (quick := methods.quick(best.draft)):
-            best, is_polished = min([best, *self._found(quick, allowance, _QUICK_SHARE)]), True
+            best, is_polished = min([best, *self._found(quick, allowance, quick_share)]), True
         if not best.cost.meets(task.goal):
             best = min([best, *self._found(methods.general(best.draft, is_polished=is_polished), allowance, 1)])
         return best

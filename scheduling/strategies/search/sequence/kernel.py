@@ -29,6 +29,8 @@ PRICE_OF_ALL = 256
 """What the prices of all machines add up to."""
 BITS, COST, LAG, SPREAD, SPARE_ROWS = range(5)
 """The rows of `Workspace.spare`."""
+_LATEST_COUNTS = 3
+"""At the sequence's end, the makespan counts so many times as much as the machines' lag, which gives it a slope."""
 _ALL_LANES = (1 << LANES) - 1
 
 
@@ -105,7 +107,9 @@ class Settings(NamedTuple):
     """The sweep runs over the positions from `low` up to `high`. Changes reach up to `stride` times LANES further.
 
     A trial ends `lookahead` jobs past its changes, or once its outcome would be the same with each machine's lag off by
-    `doubt`. `haste` is the cost of a unit of makespan. `stretch` is the time that passes for a unit of open time, and
+    `doubt`. But no change is accepted before the trial has got to the position `horizon`.
+
+    `haste` is the cost of a unit of makespan. `stretch` is the time that passes for a unit of open time, and
     `margin` how early a job may be and still count as partly late. A job takes the machine for which its end, plus
     `thrift` quarters of its work there, is least. Up to `longest_block` jobs move together.
     """
@@ -114,6 +118,7 @@ class Settings(NamedTuple):
     high: int
     stride: int
     lookahead: int
+    horizon: int
     doubt: float
     haste: float
     stretch: float
@@ -348,7 +353,7 @@ def _measure_lags(shop: SequenceShop, routes: Routes | None, space: Workspace, a
         lag, size = lag + its_lag, size + greater(its_lag, spread(0, trials) - its_lag)
     if at_the_end:
         store(space.spare, LAG, latest)
-        lag, size = (latest - space.spare[LAG, 0]) * PRICE_OF_ALL, spread(0, trials)
+        lag, size = lag + (latest - space.spare[LAG, 0]) * (_LATEST_COUNTS * PRICE_OF_ALL), spread(0, trials)
     store(space.spare, LAG, lag)
     store(space.spare, SPREAD, size)
 
@@ -416,14 +421,17 @@ def anneal(shop: SequenceShop, routes: Routes | None, space: Workspace, settings
             space.trial_spans[machine] = space.prefix_spans[machine]
         store(spare, COST, load(space.noise, below(random, len(space.noise))))
         reached, further, winner, is_clear = high, 2, 0, False
+        last = min(max(high + settings.lookahead, settings.horizon), jobs)
         while not is_clear:
-            for position in range(reached, min(reached + further, jobs)):
+            for position in range(reached, min(reached + further, last)):
                 count = _add_step(space, count, position, intp(_ALL_LANES))
-            reached, further = min(reached + further, jobs), 2 * further
+            reached, further = min(reached + further, last), 2 * further
             _run_steps(shop, routes, space, space.trials, space.trial_spans, count, settings.thrift)
             _measure_lags(shop, routes, space, reached == jobs)
-            winner, is_clear = _winner(spare, space.at_stake[reached], settings.doubt)
-            count, is_clear = intp(0), is_clear or reached >= min(high + settings.lookahead, jobs)
+            at_stake = space.at_stake[reached] / (1 + _LATEST_COUNTS * (reached == jobs))
+            winner, is_clear = _winner(spare, at_stake, settings.doubt)
+            is_clear = is_clear and not (winner and reached < settings.horizon)
+            count, is_clear = intp(0), is_clear or reached == last
         if winner and is_swap:
             sequence[source], sequence[space.places[winner]] = sequence[space.places[winner]], sequence[source]
         elif winner:

@@ -1,7 +1,7 @@
 """Anneal one sequence for all stages, in rounds, with the kernel that tries 16 changes at once.
 
 Where jobs choose among machines, a change early in the sequence alters the choices of all that follow, and undoes
-their fine fit. So there a round ends with a narrow zone that moves once along the sequence, and settles it for good.
+their fine fit. So with many jobs, a round ends with a narrow zone that moves once along the sequence and settles it.
 """
 
 from typing import NamedTuple
@@ -21,6 +21,7 @@ class _Phase(NamedTuple):
     """It spends a `share` of what is left. `temperature` holds while some job is late, and else `makespan_temperature`.
 
     Both are in mean operation times. `zone` is the number of positions that are swept at a time, or 0 for all.
+    If it `is_exact`, a change is accepted only once it is timed to a fixed point: the end, or a little past the zone.
     """
 
     share: float
@@ -28,15 +29,22 @@ class _Phase(NamedTuple):
     makespan_temperature: Ramp
     stride: int
     lookahead: int
+    is_exact: bool = False
     zone: int = 0
 
 
 _LINE = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.05, 0.005), stride=8, lookahead=40)]
-_ROUTES = [
-    _Phase(0.45, Ramp(3.0, 0.5), Ramp(0.05, 0.01), stride=3, lookahead=24),
-    _Phase(1.0, Ramp(2.0, 0.2), Ramp(0.06, 0.008), stride=2, lookahead=14, zone=30),
+_SHORT = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.1, 0.015), stride=3, lookahead=4, is_exact=True)]
+_LONG = [
+    _Phase(0.4, Ramp(3.0, 0.5), Ramp(0.05, 0.01), stride=3, lookahead=20),
+    _Phase(1.0, Ramp(2.0, 0.25), Ramp(0.06, 0.01), stride=1, lookahead=4, is_exact=True, zone=30),
 ]
-_THRIFT, _LONGEST_BLOCK, _SWAPS, _DOUBT = 5, 4, 35, 0.25
+_MOST_SHORT = 120
+"""Up to so many jobs, every change that is accepted can be timed to the end."""
+_SHORT_THRIFTS, _LONG_THRIFTS = (3, 0), (5, 2)
+"""The chains take these in turn, as it depends on the shop which is better."""
+_BEYOND_THE_ZONE = 24
+_LONGEST_BLOCK, _SWAPS, _DOUBT = 4, 35, 0.25
 _TRIALS_A_PAIR_OF_JOBS = 100
 """A slower cooling gains less than another round would."""
 _HASTE, _HASTE_WHILE_LATE = 64.0, 0.5
@@ -48,8 +56,10 @@ _NOISE_ROWS = 256
 
 
 class SequenceSearch:
-    def __init__(self, scaled: ScaledShop) -> None:
-        self._scaled, self._phases = scaled, _LINE if scaled.routes is None else _ROUTES
+    def __init__(self, scaled: ScaledShop, chain: int) -> None:
+        phases, thrifts = (_SHORT, _SHORT_THRIFTS) if len(scaled.jobs) <= _MOST_SHORT else (_LONG, _LONG_THRIFTS)
+        self._scaled, self._phases = scaled, _LINE if scaled.routes is None else phases
+        self._thrift = thrifts[chain % len(thrifts)]
 
     def run(self, start: Ints, budget: Budget, report: Report) -> tuple[tuple[float, float], Ints]:
         """The best sequence that one chain finds, after its cost and makespan."""
@@ -101,11 +111,12 @@ class SequenceSearch:
             high=high,
             stride=phase.stride,
             lookahead=phase.lookahead,
+            horizon=(high + _BEYOND_THE_ZONE) * phase.is_exact,
             doubt=_DOUBT,
             haste=_HASTE_WHILE_LATE if space.scores[0] else _HASTE,
             stretch=self._scaled.stretch,
             margin=_MARGIN * self._scaled.mean_time,
-            thrift=_THRIFT,
+            thrift=self._thrift,
             longest_block=_LONGEST_BLOCK,
             swaps=_SWAPS,
         )
