@@ -1,5 +1,6 @@
 """Changeovers between families: a matrix while that is small, and otherwise a hash table of the listed pairs."""
 
+from collections import deque
 from itertools import chain
 from typing import NamedTuple
 
@@ -74,14 +75,14 @@ class _Tables(NamedTuple):
     hashed: Ints
 
 
-_latest: list[_Tables] = []
-"""A shop may list millions of pairs, and is planned many times."""
+_latest: deque[_Tables] = deque(maxlen=1)
+"""A shop may list millions of pairs, and is planned many times. A list here would count among a kernel's constants."""
 
 
 def changeovers_of(work: Work) -> Changeovers:
     situation, shop = work.situation, work.situation.shop
     tables = next((each for each in _latest if each.shop.stages is shop.stages), None) or _tables_of(shop)
-    _latest[:] = [tables]
+    _latest.append(tables)
     numbers = dict(tables.numbers)
     of_jobs = [numbers.setdefault(state.job.family, len(numbers)) for state in situation.jobs]
     of_machines = [numbers.setdefault(machine.family, len(numbers)) for machine in situation.machines]

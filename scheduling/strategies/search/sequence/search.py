@@ -39,9 +39,9 @@ _LONG = [
     _Phase(0.4, Ramp(3.0, 0.5), Ramp(0.05, 0.01), stride=3, lookahead=20),
     _Phase(1.0, Ramp(2.0, 0.25), Ramp(0.06, 0.01), stride=1, lookahead=4, is_exact=True, zone=30),
 ]
-_MOST_SHORT = 120
-"""Up to so many jobs, every change that is accepted can be timed to the end."""
-_SHORT_THRIFTS, _LONG_THRIFTS = (3, 0), (5, 2)
+_MOST_SHORT, _MOST_EXACT = 120, 1000
+"""Up to so many jobs, every change that is accepted is timed to the end: by all chains, and by every other one."""
+_SHORT_THRIFTS, _LONG_THRIFTS = (3, 0), (5, 4)
 """The chains take these in turn, as it depends on the shop which is better."""
 _BEYOND_THE_ZONE = 24
 _LONGEST_BLOCK, _SWAPS, _DOUBT = 4, 35, 0.25
@@ -57,7 +57,9 @@ _NOISE_ROWS = 256
 
 class SequenceSearch:
     def __init__(self, scaled: ScaledShop, chain: int) -> None:
-        phases, thrifts = (_SHORT, _SHORT_THRIFTS) if len(scaled.jobs) <= _MOST_SHORT else (_LONG, _LONG_THRIFTS)
+        is_short = len(scaled.jobs) <= _MOST_SHORT
+        phases = _SHORT if is_short or (chain % 2 and len(scaled.jobs) <= _MOST_EXACT) else _LONG
+        thrifts = _SHORT_THRIFTS if is_short else _LONG_THRIFTS
         self._scaled, self._phases = scaled, _LINE if scaled.routes is None else phases
         self._thrift = thrifts[chain % len(thrifts)]
 
