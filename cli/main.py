@@ -11,6 +11,7 @@ from typer import Exit, Option, Typer
 
 from ..shop.errors import FlowshopError, InputError
 from . import check, credentials, demo, doctor, experiment, init, replay, run, send, serve, status, token
+from . import open as open_page
 from .options import examples
 from .printing import note, say
 from .questions import ARGUMENTS
@@ -22,7 +23,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog=examples("demo", "plan orders.xlsx --machines 4,5 --out plan.xlsx", "serve shop.json"),
 )
-for group in (demo, run, check, init, serve, status, doctor, credentials, replay, experiment):
+for group in (demo, open_page, run, check, init, serve, status, doctor, credentials, replay, experiment):
     app.add_typer(group.commands)
 app.add_typer(send.events, name="send")
 app.add_typer(token.commands, name="token")
