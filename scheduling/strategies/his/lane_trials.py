@@ -30,6 +30,8 @@ HANDLED = (
 )
 """What the lane kernel handles, as far as `_is_handled` allows."""
 
+_MOST_CYCLES = 2000
+"""The lanes list every open window, so hours that repeat more often than this are left to dispatch."""
 _NARROW_FROM = 64
 """Fewer jobs than this are quick in 64 bits, which saves compiling a second kernel for 32."""
 
@@ -126,6 +128,8 @@ def _is_handled(problem: Problem) -> bool:
         hours, *others = {shop.hours[machine] for machine in stage.machines}
         times, changeover = _longest_times(problem, index)
         if others or times.max(initial=0) + changeover > hours.longest_shift:
+            return False
+        if hours.cycle and problem.horizon - work.situation.now > _MOST_CYCLES * hours.cycle:
             return False
     return True
 
