@@ -23,7 +23,7 @@ def make_plan(
     progress: Progress | None = None,
     on_better: OnBetter | None = None,
 ) -> Plan:
-    """Blocks until the plan is made. An exception that `progress` raises cancels `his`, `neh` and `search`.
+    """Blocks until the plan is made. An exception that `progress` raises cancels it.
 
     Only `search` calls `on_better`, and only it ends early with its best plan if a callback raises `StopSearch`.
     """
@@ -71,11 +71,19 @@ def _order_giver(situation: Situation, strategy: str, progress: Progress | None)
         neh.warm()
         return lambda: Priorities(neh.neh_sequence(situation, progress))
     if strategy == "fifo":
-        return lambda: rules.fifo(situation)
+        return partial(_in_one_step, lambda: rules.fifo(situation), progress)
     if strategy in rules.RULES:
-        return lambda: rules.ranked(situation, rules.RULES[strategy])
+        return partial(_in_one_step, lambda: rules.ranked(situation, rules.RULES[strategy]), progress)
     own = registry.own_strategy(strategy)
-    return lambda: Priorities(own_sequence(strategy, own, situation))
+    return partial(_in_one_step, lambda: Priorities(own_sequence(strategy, own, situation)), progress)
+
+
+def _in_one_step(prioritise: Callable[[], Priorities], progress: Progress | None) -> Priorities:
+    """A strategy that reports no progress of its own can still be cancelled before its forecast."""
+    priorities = prioritise()
+    if progress:
+        progress(1, 1)
+    return priorities
 
 
 def count_moved(before: Plan, after: Plan) -> int:

@@ -64,10 +64,6 @@ class Work:
         return slice(self.first_machine[stage], self.first_machine[stage + 1])
 
     @cached_property
-    def always_open(self) -> bool:
-        return all(hours.always for hours in self.situation.shop.hours.values())
-
-    @cached_property
     def interchangeable(self) -> bool:
         """Whether an operation takes the same time on any machine of its stage, whatever that did before."""
         return not self.uneven and Feature.CHANGEOVERS not in self.features

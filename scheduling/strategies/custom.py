@@ -7,7 +7,10 @@ from fractions import Fraction
 from traceback import extract_tb
 from typing import TypeAlias
 
+from msgspec.structs import replace
+
 from ...shop.errors import InputError, RunError
+from ...shop.features import features_of
 from ...shop.model import least
 from ...shop.situation import JobState, Priorities, Situation
 from ...shop.ticks import UNIT, Time
@@ -49,13 +52,18 @@ class ShopView:
 
     def makespan(self, sequence: Iterable[str]) -> Fraction:
         """When these jobs would all be done, in this order of priority, if no other job started anything more."""
+        from ..engine.placement.draft import needs_placement
         from ..forecast import forecast
 
         situation = self._situation
         states = {state.job.id: state for state in situation.jobs}
         ids = _checked(sequence, situation)
-        trial = Situation(situation.shop, situation.now, tuple(states[job] for job in ids), situation.machines)
-        return _units(forecast(trial, Priorities(ids)).makespan)
+        trial, priorities = replace(situation, jobs=tuple(states[job] for job in ids), finished=0), Priorities(ids)
+        if needs_placement(features_of(trial)):
+            from ..engine.placement.placer import placed_by
+
+            priorities = placed_by(trial, priorities)
+        return _units(forecast(trial, priorities).makespan)
 
 
 OwnStrategy: TypeAlias = Callable[[ShopView], Iterable[str]]

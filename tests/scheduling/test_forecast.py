@@ -7,14 +7,15 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from flowshop.scheduling.forecast import forecast
-from flowshop.scheduling.strategies.rules import fifo
+from flowshop.scheduling.planning import make_plan
+from flowshop.scheduling.strategies.rules import RULES, fifo, ranked
 from flowshop.shop.hours import Calendar
 from flowshop.shop.initial_situation import opening
-from flowshop.shop.model import Job, Shop, Stage, time_on
-from flowshop.shop.situation import Priorities
+from flowshop.shop.model import Closure, Job, MachineSpec, Shop, Stage, time_on
+from flowshop.shop.situation import Options, Priorities
 from flowshop.shop.ticks import NEVER, UNIT
 from tests.support import reference
-from tests.support.shops import Maker, plain_situation, situations
+from tests.support.shops import Maker, plain_situation, random_times, situations
 
 
 def assert_as_the_reference(situation, priorities):
@@ -48,7 +49,7 @@ def test_a_sequence_gives_what_the_reference_gives(constraints, data, seed):
 @pytest.mark.parametrize("constraints", [False, True])
 @settings(max_examples=60)
 @given(data=st.data(), seed=st.integers(), pinned=st.sampled_from([0, 0.5, 1]))
-def test_ranks_and_pins_give_what_the_reference_gives(constraints, data, seed, pinned):
+def test_ranks_and_named_machines_give_what_the_reference_gives(constraints, data, seed, pinned):
     situation = data.draw(situations(constraints=constraints, blocking=True))
     assert_as_the_reference(situation, random_priorities(situation, Random(seed), pinned))
 
@@ -65,7 +66,7 @@ def starts(plan):
     return {(each.job, each.stage): each.start // UNIT for each in plan.operations}
 
 
-def test_a_machine_waits_for_its_pinned_job_but_lets_an_expedited_one_in():
+def test_a_machine_waits_for_its_named_job_but_lets_an_expedited_one_in():
     situation = plain_situation([[5, 1], [0, 2]], [1, 1])
     priorities = Priorities(("0", "1"), machines={"0": (None, "S2-1")})
     assert starts(forecast(situation, priorities))["1", 1] == 6
@@ -87,3 +88,32 @@ def test_a_job_longer_than_any_shift_is_blocked_and_holds_up_no_other():
     situation = opening(shop, [Job("long", (9 * UNIT,)), Job("a", (8 * UNIT,)), Job("b", (UNIT,))])
     plan = forecast(situation, fifo(situation))
     assert (starts(plan), plan.blocked) == ({("a", 0): 6, ("b", 0): 7 * 24 + 6}, ("long",))
+
+
+def test_a_job_that_fits_neither_of_two_machines_with_different_hours_is_blocked():
+    def daily(begin):
+        return MachineSpec(shifts=tuple(((24 * day + begin) * 60, (24 * day + begin + 3) * 60) for day in range(7)))
+
+    stage = Stage("Cut", ("Early", "Late"), specs={"Early": daily(6), "Late": daily(8)})
+    situation = opening(Shop((stage,), calendar=Calendar(datetime(2026, 3, 2), "hour")), [Job("long", (4 * UNIT,))])
+    assert forecast(situation, fifo(situation)).blocked == ("long",)
+
+
+def test_thousands_of_jobs_go_through_the_kernel_as_through_the_heaps():
+    """A closure in the past changes nothing but the way of timing."""
+    plain = plain_situation(random_times(Random(0), 4500, 3, 0, 9), [3, 1, 2])
+    closing, priorities = (
+        replace(plain, shop=replace(plain.shop, closed=(Closure(-2, -1),))),
+        ranked(plain, RULES["spt"]),
+    )
+    assert set(forecast(closing, priorities).operations) == set(forecast(plain, priorities).operations)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flow-time"])
+def test_a_schedule_far_longer_than_its_work_follows_daylight_saving(objective):
+    an_hour_on_mondays = Calendar(datetime(2026, 3, 2), "hour", ((6 * 60, 7 * 60),), zone="Europe/Berlin")
+    shop = Shop((Stage("Cut", ("Saw",)),), calendar=an_hour_on_mondays, objective=objective)
+    situation = opening(shop, [Job(str(n), (UNIT * (5 + n) // 10,)) for n in range(6)])
+    plan = make_plan(situation, "his", Options())
+    assert sorted(starts(plan).values()) == [6 + 168 * week - (week > 3) for week in range(6)]
+    assert plan.priorities == reference.prioritise(situation, "his")

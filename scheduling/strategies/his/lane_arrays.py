@@ -16,7 +16,7 @@ FREE, FAMILY = range(2)
 """The rows of `Space.settled_machines`."""
 
 
-class Course(NamedTuple):
+class LaneWork(NamedTuple):
     """The arrays of `Work` with these names, and its tails. `labels` masks a key's label."""
 
     times: Rows
@@ -60,15 +60,15 @@ class Hours(NamedTuple):
 class Space(NamedTuple):
     """One thread's working memory.
 
-    By row, with WINDOW rows to spare: `keys` hold when the job may start or, once it has, when it ends; `floors` at
-    most the least key of the rows behind it; `notes` the numbers named above. By machine of the current stage: `free`
-    and `family`. By step of the current stage: three rows of `log`, for the key, the end and the machine.
+    By row, with WINDOW rows to spare: `keys` hold when the job may start or, once it has, when it ends; `least_behind`
+    at most the least key of the rows behind it; `notes` the numbers named above. By machine of the current stage:
+    `free` and `family`. By step of the current stage: three rows of `log`, for the key, the end and the machine.
     `settled[stage, row]` is a settled operation's end, or 0; `settled_machines` has each machine's FREE and FAMILY
     after those operations; and no other one starts before `settled_until[stage]`.
     """
 
     keys: Rows
-    floors: Rows
+    least_behind: Rows
     notes: Rows
     free: Rows
     family: Rows

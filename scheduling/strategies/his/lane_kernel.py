@@ -16,7 +16,7 @@ from numba import uintp
 from ...compiled import compiled_in_place, inlined
 from ...lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, look_up, spread, store, where
 from ...work import Ints
-from .lane_arrays import CAME_FROM, CHOOSY, FAMILY, FREE, JOB, LOAD, WINDOW, Course, Hours, Space, Tables
+from .lane_arrays import CAME_FROM, CHOOSY, FAMILY, FREE, JOB, LOAD, WINDOW, Hours, LaneWork, Space, Tables
 
 _FAR = 12
 
@@ -36,37 +36,37 @@ class _Queue(NamedTuple):
 
 
 @inlined
-def _line_up(course: Course, space: Space, order: Ints, stage: int, first_row: int) -> _Queue:
+def _line_up(work: LaneWork, space: Space, order: Ints, stage: int, first_row: int) -> _Queue:
     """Clear `done` in the rows that have an unsettled operation here."""
     keys, notes, new = space.keys, space.notes, len(order) - 1
-    floor, bound = spread(course.done, keys), spread(0, keys)
-    steps, front, quiet_until, lowest_label = 0, new, course.done, course.done
+    least, bound = spread(work.done, keys), spread(0, keys)
+    steps, front, quiet_until, lowest_label = 0, new, work.done, work.done
     for row in range(new, max(first_row, 0) - 1, -1):
         job = uintp(order[row])
-        time, end = course.times[stage, job], space.settled[stage, row]
-        store(space.floors, row, floor)
+        time, end = work.times[stage, job], space.settled[stage, row]
+        store(space.least_behind, row, least)
         if end:
-            store(keys, row, end | course.done | (2 * row + 1))
+            store(keys, row, end | work.done | (2 * row + 1))
             bound = greater(bound, end)
         elif time:
-            key = (load(keys, row) & ~course.done) + course.transfers[stage]
+            key = (load(keys, row) & ~work.done) + work.transfers[stage]
             store(keys, row, key)
-            bound = greater(bound, key + (time + course.tails[stage, job]))
+            bound = greater(bound, key + (time + work.tails[stage, job]))
             if row < new:
-                floor = lesser(floor, key)
+                least = lesser(least, key)
             before = notes[CAME_FROM, row]
             if before >= 0 and not space.settled[before, row]:
                 quiet_until = min(quiet_until, space.settled_until[before])
-                lowest_label = min(lowest_label, 2 * row + 1 if row < new else keys[new, LANES - 1] & course.labels)
+                lowest_label = min(lowest_label, 2 * row + 1 if row < new else keys[new, LANES - 1] & work.labels)
             notes[LOAD, row], notes[CAME_FROM, row] = time, stage
             steps, front = steps + 1, row
     return _Queue(steps, front, bound, quiet_until, lowest_label)
 
 
 @inlined
-def _set_out(course: Course, tables: Tables | None, space: Space, order: Ints, stage: int, front: int) -> None:
+def _restore_machines(work: LaneWork, tables: Tables | None, space: Space, order: Ints, stage: int, front: int) -> None:
     """Put the stage's machines in the state in which the settled operations left them."""
-    first, stop = course.first_machine[stage], course.first_machine[stage + 1]
+    first, stop = work.first_machine[stage], work.first_machine[stage + 1]
     for place in range(stop - first):
         store(space.free, place, space.settled_machines[FREE, first + place])
     if tables is not None:
@@ -77,11 +77,11 @@ def _set_out(course: Course, tables: Tables | None, space: Space, order: Ints, s
 
 
 @inlined
-def _first_free(course: Course, tables: Tables, space: Space, stage: int, job: int) -> Vector:
+def _first_free(work: LaneWork, tables: Tables, space: Space, stage: int, job: int) -> Vector:
     """When the first machine is free that can do the job, or with a job of -1, any machine."""
-    first = course.first_machine[stage]
-    free = spread(course.done, space.keys)
-    for place in range(course.first_machine[stage + 1] - first):
+    first = work.first_machine[stage]
+    free = spread(work.done, space.keys)
+    for place in range(work.first_machine[stage + 1] - first):
         if job < 0 or tables.times[tables.row[first + place], job]:
             free = lesser(free, load(space.free, place))
     return free
@@ -122,46 +122,46 @@ def _changeover(tables: Tables, machine: int, old: Vector, new: Vector) -> Vecto
 
 @inlined
 def _take_best(
-    course: Course, tables: Tables, space: Space, stage: int, key: Vector, closes: Vector, rows: tuple[int, int, int]
+    work: LaneWork, tables: Tables, space: Space, stage: int, key: Vector, closes: Vector, rows: tuple[int, int, int]
 ) -> tuple[Vector, Vector]:
     """Give the key's job the idle machine on which it ends first, ties by release time. Gives the end and the place."""
-    first, stop = course.first_machine[stage], course.first_machine[stage + 1]
-    start, label = key & ~course.labels, key & course.labels
+    first, stop = work.first_machine[stage], work.first_machine[stage + 1]
+    start, label = key & ~work.labels, key & work.labels
     family = _entry(space, tables.job_family, label, rows)
-    best_end = best_free = best = spread(course.done, space.keys)
+    best_end = best_free = best = spread(work.done, space.keys)
     for place in range(stop - first):
         free, old = load(space.free, place), load(space.family, place)
         if everywhere(start < free):
             continue
         time = _entry(space, tables.times[uintp(tables.row[uintp(first + place)])], label, rows)
         end = start + time + _changeover(tables, first + place, old, family)
-        end = where((start < free) | (time == 0) | (closes < end), course.done, end)
+        end = where((start < free) | (time == 0) | (closes < end), work.done, end)
         better = (end < best_end) | ((end == best_end) & (free < best_free))
         best_end, best_free, best = lesser(end, best_end), where(better, free, best_free), where(better, place, best)
     for place in range(stop - first):
-        store(space.free, place, greater(load(space.free, place), where(best == place, best_end, -course.done)))
+        store(space.free, place, greater(load(space.free, place), where(best == place, best_end, -work.done)))
         store(space.family, place, where((best == place) & (family >= 1), family, load(space.family, place)))
     return best_end, best
 
 
 @inlined
 def _fitting_key(
-    course: Course, tables: Tables, space: Space, stage: int, job: int, key: Vector, closes: Vector
+    work: LaneWork, tables: Tables, space: Space, stage: int, job: int, key: Vector, closes: Vector
 ) -> Vector:
     """The key of the job's earliest start on any machine where it ends by `closes`, or `done`."""
-    first, label, least = course.first_machine[stage], key & course.labels, spread(course.done, space.keys)
+    first, label, least = work.first_machine[stage], key & work.labels, spread(work.done, space.keys)
     family = spread(tables.job_family[uintp(job)], space.keys)
-    for place in range(course.first_machine[stage + 1] - first):
+    for place in range(work.first_machine[stage + 1] - first):
         time = tables.times[uintp(tables.row[uintp(first + place)]), uintp(job)]
         start = greater(key, load(space.free, place) | label)
-        work = _changeover(tables, first + place, load(space.family, place), family) + (time or course.done)
-        least = lesser(least, where((start & ~course.labels) + -1 < closes + work * -1, start, course.done))
+        duration = _changeover(tables, first + place, load(space.family, place), family) + (time or work.done)
+        least = lesser(least, where((start & ~work.labels) - 1 < closes - duration, start, work.done))
     return least
 
 
 @inlined
 def _start_key(
-    course: Course,
+    work: LaneWork,
     tables: Tables | None,
     hours: Hours | None,
     space: Space,
@@ -178,43 +178,43 @@ def _start_key(
     first_free, closes, best = limits
     if hours is None:
         if tables is not None and space.notes[CHOOSY, uintp(row)]:
-            first_free = _first_free(course, tables, space, stage, space.notes[JOB, row])
-        return greater(key, first_free | (key & course.labels))
-    key = greater(key, first_free | (key & course.labels))
-    key = where(key < (closes | course.labels) + -space.notes[LOAD, uintp(row)], key, course.done)
+            first_free = _first_free(work, tables, space, stage, space.notes[JOB, row])
+        return greater(key, first_free | (key & work.labels))
+    key = greater(key, first_free | (key & work.labels))
+    key = where(key < (closes | work.labels) - space.notes[LOAD, uintp(row)], key, work.done)
     if tables is not None and not everywhere(key >= best):
-        return _fitting_key(course, tables, space, stage, space.notes[JOB, uintp(row)], key, closes)
+        return _fitting_key(work, tables, space, stage, space.notes[JOB, uintp(row)], key, closes)
     return key
 
 
 @inlined
-def _struck_off(course: Course, key: Vector, label: Vector, end: Vector) -> Vector:
+def _struck_off(work: LaneWork, key: Vector, label: Vector, end: Vector) -> Vector:
     # A plain `where` would become a masked store, for which the next step's load has to wait.
-    return greater(key, where((key & course.labels) == label, end | label | course.done, -course.done))
+    return greater(key, where((key & work.labels) == label, end | label | work.done, -work.done))
 
 
 @inlined
-def _strike_off(course: Course, space: Space, front: int, read: int, label: Vector, end: Vector) -> int:
+def _strike_off(work: LaneWork, space: Space, front: int, read: int, label: Vector, end: Vector) -> int:
     """Mark each lane's job among the rows from `front` up to `read`. Gives the first that some lane has not started."""
     first_open = read
     for window in range(read - WINDOW, front - 1, -WINDOW):
         for offset in range(WINDOW - 1, -1, -1):
-            key = _struck_off(course, load(space.keys, window + offset), label, end)
+            key = _struck_off(work, load(space.keys, window + offset), label, end)
             store(space.keys, window + offset, key)
-            first_open = first_open if everywhere(key >= course.done) else window + offset
-    if read - front > _FAR:  # a job far behind may have held the floors down, and have started now
+            first_open = first_open if everywhere(key >= work.done) else window + offset
+    if read - front > _FAR:  # a job far behind may have held `least_behind` down, and have started now
         for row in range(read - 1, front, -1):
-            store(space.floors, row - 1, lesser(load(space.floors, row), load(space.keys, row)))
+            store(space.least_behind, row - 1, lesser(load(space.least_behind, row), load(space.keys, row)))
     return first_open
 
 
 @inlined
-def _first_window(course: Course, hours: Hours | None, space: Space, stage: int) -> tuple[Vector, Vector, Vector]:
+def _first_window(work: LaneWork, hours: Hours | None, space: Space, stage: int) -> tuple[Vector, Vector, Vector]:
     """In each lane the number of the window in which the first machine is free, its opening and its closing."""
     if hours is None:
-        return spread(0, space.keys), spread(0, space.keys), spread(course.done, space.keys)
-    number, first_free = hours.first[stage], course.done - 1
-    for place in range(course.first_machine[stage + 1] - course.first_machine[stage]):
+        return spread(0, space.keys), spread(0, space.keys), spread(work.done, space.keys)
+    number, first_free = hours.first[stage], work.done - 1
+    for place in range(work.first_machine[stage + 1] - work.first_machine[stage]):
         first_free = min(first_free, space.free[place, 0])
     while hours.edges[1, number] <= first_free:
         number += 1
@@ -224,7 +224,7 @@ def _first_window(course: Course, hours: Hours | None, space: Space, stage: int)
 
 @inlined
 def _run_stage(
-    course: Course, tables: Tables | None, hours: Hours | None, space: Space, stage: int, queue: _Queue, new: int
+    work: LaneWork, tables: Tables | None, hours: Hours | None, space: Space, stage: int, queue: _Queue, new: int
 ) -> Vector:
     """Start the queue's operations, one a step in each lane, and give their latest end.
 
@@ -232,29 +232,27 @@ def _run_stage(
     order, so it is held apart meanwhile. If nothing fits a lane's window, that lane goes on to its next, and the step
     is tried again.
     """
-    keys, labels, front = space.keys, course.labels, queue.front
-    places = course.first_machine[stage + 1] - course.first_machine[stage]
+    keys, labels, front = space.keys, work.labels, queue.front
+    places = work.first_machine[stage + 1] - work.first_machine[stage]
     latest, new_key = spread(0, keys), load(keys, new)
     for row in range(new, new + WINDOW):
-        store(keys, row, course.done)
-        store(space.floors, row, course.done)
-    step, (window, opens, closes) = 0, _first_window(course, hours, space, stage)
+        store(keys, row, work.done)
+        store(space.least_behind, row, work.done)
+    step, (window, opens, closes) = 0, _first_window(work, hours, space, stage)
     while step < queue.steps:
-        first_free = load(space.free, 0) if tables is None else _first_free(course, tables, space, stage, -1)
+        first_free = load(space.free, 0) if tables is None else _first_free(work, tables, space, stage, -1)
         if hours is not None:
             first_free = greater(first_free, opens)
-        best = _start_key(course, tables, hours, space, stage, new, new_key, (first_free, closes, closes))
+        best = _start_key(work, tables, hours, space, stage, new, new_key, (first_free, closes, closes))
         chosen = spread(space.notes[LOAD, uintp(new)], keys)
         read = front = min(front, new)
         while True:
             for _ in range(WINDOW):
-                key = _start_key(
-                    course, tables, hours, space, stage, read, load(keys, read), (first_free, closes, best)
-                )
+                key = _start_key(work, tables, hours, space, stage, read, load(keys, read), (first_free, closes, best))
                 best, chosen = lesser(key, best), where(key < best, space.notes[LOAD, uintp(read)], chosen)
                 read += 1
-            least_behind = greater(load(space.floors, read - 1), first_free + 2 * read)
-            if everywhere((best if hours is None else lesser(best, closes + -1)) < least_behind):
+            others = greater(load(space.least_behind, read - 1), first_free + 2 * read)
+            if everywhere((best if hours is None else lesser(best, closes - 1)) < others):
                 break
         if hours is not None and not everywhere(best < closes):
             window = where(best < closes, window, window + 1)
@@ -264,28 +262,28 @@ def _run_stage(
             end = (best & ~labels) + chosen
             _take_first(space, places, end)
         else:
-            end, machine = _take_best(course, tables, space, stage, best, closes, (front, read, new))
+            end, machine = _take_best(work, tables, space, stage, best, closes, (front, read, new))
             store(space.log, 3 * step + 2, machine)
         store(space.log, 3 * step, best)
         store(space.log, 3 * step + 1, end)
-        front = _strike_off(course, space, front, read, best & labels, end)
-        latest, new_key = greater(latest, end), _struck_off(course, new_key, best & labels, end)
+        front = _strike_off(work, space, front, read, best & labels, end)
+        latest, new_key = greater(latest, end), _struck_off(work, new_key, best & labels, end)
         step += 1
     store(keys, new, new_key)
     return latest
 
 
 @inlined
-def _settle(course: Course, tables: Tables | None, space: Space, order: Ints, stage: int, queue: _Queue) -> None:
+def _settle(work: LaneWork, tables: Tables | None, space: Space, order: Ints, stage: int, queue: _Queue) -> None:
     """Keep those steps of the last lane that every later position must repeat.
 
     In a later position the new job only ranks lower. So a step stands unless it starts the new job, or a job with an
     unsettled past could come first: by arriving in time, and either ranking higher or finding a machine idle.
     """
-    first, stop, machines = course.first_machine[stage], course.first_machine[stage + 1], space.settled_machines
+    first, stop, machines = work.first_machine[stage], work.first_machine[stage + 1], space.settled_machines
     for step in range(queue.steps):
         key, end = space.log[3 * step, LANES - 1], space.log[3 * step + 1, LANES - 1]
-        start, label = key & ~course.labels, key & course.labels
+        start, label = key & ~work.labels, key & work.labels
         first_free = machines[FREE, first]
         if tables is not None:
             for machine in range(first + 1, stop):
@@ -307,7 +305,7 @@ def _settle(course: Course, tables: Tables | None, space: Space, order: Ints, st
 
 @inlined
 def _run_block(
-    course: Course,
+    work: LaneWork,
     tables: Tables | None,
     hours: Hours | None,
     space: Space,
@@ -321,29 +319,29 @@ def _run_block(
     """
     keys, new, (position, first_row) = space.keys, len(order) - 1, block
     for row in range(max(first_row, 0), new + 1):
-        store(keys, row, course.done + course.left[uintp(order[row])] + 2 * row + 1)
+        store(keys, row, work.done + work.left[uintp(order[row])] + 2 * row + 1)
         space.notes[CAME_FROM, row] = -1
     for lane in range(LANES):
-        keys[new, lane] = course.done + course.left[order[new]] + 2 * min(position + lane, new)
+        keys[new, lane] = work.done + work.left[order[new]] + 2 * min(position + lane, new)
     latest = spread(0, keys)
-    for stage in range(len(course.times)):
-        queue = _line_up(course, space, order, stage, first_row)
+    for stage in range(len(work.times)):
+        queue = _line_up(work, space, order, stage, first_row)
         latest = greater(latest, queue.bound)
         if everywhere(latest >= limit):
             break
-        _set_out(course, tables, space, order, stage, queue.front)
-        latest = greater(latest, _run_stage(course, tables, hours, space, stage, queue, new))
+        _restore_machines(work, tables, space, order, stage, queue.front)
+        latest = greater(latest, _run_stage(work, tables, hours, space, stage, queue, new))
         if position + LANES <= new:
-            _settle(course, tables, space, order, stage, queue)
-    return latest & ~course.labels
+            _settle(work, tables, space, order, stage, queue)
+    return latest & ~work.labels
 
 
 @inlined
-def _settled_end(course: Course, space: Space, order: Ints, row: int) -> int:
+def _settled_end(work: LaneWork, space: Space, order: Ints, row: int) -> int:
     """The job's end if all its operations are settled, or else -1. With none, it stays where it left."""
-    end: int = course.left[order[row]]
-    for stage in range(len(course.times)):
-        if course.times[stage, order[row]] and not space.settled[stage, row]:
+    end: int = work.left[order[row]]
+    for stage in range(len(work.times)):
+        if work.times[stage, order[row]] and not space.settled[stage, row]:
             return -1
         end = max(end, space.settled[stage, row])
     return end
@@ -351,7 +349,7 @@ def _settled_end(course: Course, space: Space, order: Ints, row: int) -> int:
 
 @compiled_in_place
 def run_trials(
-    course: Course,
+    work: LaneWork,
     tables: Tables | None,
     hours: Hours | None,
     space: Space,
@@ -360,32 +358,32 @@ def run_trials(
     makespans: Ints,
     ends: Ints,
 ) -> None:
-    """See `Trials.run`. Without `tables`, a stage's machines are identical, and `course.free` is sorted within it."""
-    limit, first_row, ended = course.done, 0, 0
-    for stage in range(len(course.times)):
+    """See `Trials.run`. Without `tables`, a stage's machines are identical, and `work.free` is sorted within it."""
+    limit, first_row, ended = work.done, 0, 0
+    for stage in range(len(work.times)):
         space.settled_until[stage] = 0
         for row in range(len(order)):
             space.settled[stage, row] = 0
-    for machine in range(len(course.free)):
-        space.settled_machines[FREE, machine] = course.free[machine]
+    for machine in range(len(work.free)):
+        space.settled_machines[FREE, machine] = work.free[machine]
         if tables is not None:
             space.settled_machines[FAMILY, machine] = tables.machine_family[machine]
     for row in range(len(order)):
-        ended = max(ended, course.ended[order[row]])
+        ended = max(ended, work.ended[order[row]])
     for position in range(positions[0], positions[1], positions[2]):
         while first_row < position:
-            end = _settled_end(course, space, order, first_row)
+            end = _settled_end(work, space, order, first_row)
             if end < 0:
                 break
             store(space.keys, first_row, end)
             first_row, ended = first_row + 1, max(ended, end)
-        latest = _run_block(course, tables, hours, space, order, (position, first_row), limit)
+        latest = _run_block(work, tables, hours, space, order, (position, first_row), limit)
         store(space.log, 0, greater(latest, ended))
         for lane in range(min(LANES, positions[1] - position)):
             trial = position - positions[0] + lane
             makespans[trial] = space.log[0, lane]
             if len(ends):
                 for row in range(len(order)):
-                    ends[trial, row] = space.keys[row, lane] & ~(course.labels | course.done)
+                    ends[trial, row] = space.keys[row, lane] & ~(work.labels | work.done)
             else:
                 limit = min(limit, space.log[0, lane])

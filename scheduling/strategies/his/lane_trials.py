@@ -11,7 +11,7 @@ from ....shop.ticks import NEVER, Time
 from ...engine.problem import Problem
 from ...lanes import LANES, Rows, rows
 from ...work import Ints, tails_of
-from .lane_arrays import CAME_FROM, WINDOW, Course, Hours, Space, Tables
+from .lane_arrays import CAME_FROM, WINDOW, Hours, LaneWork, Space, Tables
 from .lane_kernel import run_trials
 
 HANDLED = (
@@ -59,7 +59,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class LaneTrials:
-    course: Course
+    scaled: LaneWork
     tables: Tables | None
     hours: Hours | None
     scale: Scale
@@ -67,10 +67,10 @@ class LaneTrials:
     block: int = LANES
 
     def new_space(self) -> Space:
-        (stages, jobs), dtype, machines = self.course.times.shape, self.scale.dtype, len(self.course.free)
+        (stages, jobs), dtype, machines = self.scaled.times.shape, self.scale.dtype, len(self.scaled.free)
         return Space(
             keys=rows(jobs + WINDOW, dtype),
-            floors=rows(jobs + WINDOW, dtype),
+            least_behind=rows(jobs + WINDOW, dtype),
             notes=np.zeros((CAME_FROM + 1, jobs + WINDOW), dtype),
             free=rows(machines, dtype),
             family=rows(machines, dtype),
@@ -81,7 +81,7 @@ class LaneTrials:
         )
 
     def run(self, space: Space, order: Ints, positions: tuple[int, int, int], makespans: Ints, ends: Ints) -> None:
-        run_trials(self.course, self.tables, self.hours, space, order, positions, makespans, ends)
+        run_trials(self.scaled, self.tables, self.hours, space, order, positions, makespans, ends)
 
     def in_ticks(self, ends: Ints) -> Ints:
         return self.scale.origin + (ends >> self.scale.shift) * self.scale.step
@@ -103,7 +103,7 @@ def lane_trials(problem: Problem) -> LaneTrials | None:
     if work.interchangeable:
         for stage in range(len(times)):
             free[work.machines_of(stage)].sort()
-    course = Course(
+    scaled = LaneWork(
         times=scale.of_spans(times),
         tails=scale.of_spans(tails_of(times, work.transfers)),
         left=scale.of_instants(left),
@@ -116,13 +116,15 @@ def lane_trials(problem: Problem) -> LaneTrials | None:
     )
     hours = Hours(scale.of_instants(edges.copy()), np.cumsum([0, *map(len, windows)], dtype=np.int64))
     tables = None if work.interchangeable else _tables(problem, scale)
-    return LaneTrials(course, tables, hours if windows else None, scale, exact_until)
+    return LaneTrials(scaled, tables, hours if windows else None, scale, exact_until)
 
 
 def _is_handled(problem: Problem) -> bool:
     """A stage's machines must close together, and each operation must fit a shift that keeps coming round."""
     work, shop = problem.work, problem.work.situation.shop
     if work.features not in HANDLED or (not work.interchangeable and len(problem.changeovers.hashed)):
+        return False
+    if any(machine.preparing for machine in work.situation.machines):
         return False
     for index, stage in enumerate(shop.stages):
         hours, *others = {shop.hours[machine] for machine in stage.machines}

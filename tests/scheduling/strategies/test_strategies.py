@@ -1,6 +1,6 @@
 import time
 from random import Random
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from hypothesis import given, settings
@@ -125,6 +125,26 @@ def test_progress_rises_to_its_total_and_can_cancel_the_plan(strategy):
 
     with pytest.raises(KeyboardInterrupt):
         make_plan(situation, strategy, Options(), interrupt)
+
+
+@pytest.mark.parametrize("strategy", ["fifo", "spt"])
+def test_a_rule_can_be_cancelled(strategy):
+    with pytest.raises(KeyboardInterrupt):
+        make_plan(plain_situation([[1]], [1]), strategy, Options(), Mock(side_effect=KeyboardInterrupt))
+
+
+@pytest.mark.parametrize(("objective", "rule"), [("tardiness", "edd"), ("flow-time", "ltwf")])
+@pytest.mark.parametrize("seed", range(4))
+def test_his_is_never_worse_than_the_rule_for_its_objective(objective, rule, seed):
+    scenario = Maker(Random(seed), 3, ["by machine", "due", "changeover", "shifts"]).scenario(40, 0, False, False)
+    situation = opening(replace(scenario.shop, objective=objective), scenario.jobs)
+
+    def cost(strategy):
+        ends = {each.job: each.end for each in make_plan(situation, strategy, Options()).operations}
+        targets = [(job, job.due if objective == "tardiness" else 0) for job in scenario.jobs]
+        return sum(job.weight * max(0, ends.get(job.id, 0) - at) for job, at in targets if at is not None)
+
+    assert cost("his") <= cost(rule)
 
 
 def test_fifo_keeps_the_inherited_sequence_and_drops_ranks_and_pins():
