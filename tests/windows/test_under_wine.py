@@ -50,7 +50,7 @@ def test_search_plans_to_a_workbook_that_passes_the_check(flowshop, tmp_path):
 
 
 def test_an_experiment_shares_its_trials_among_processes(flowshop):
-    assert json.loads(flowshop("experiment", "breakdown", "--instances", "2", "--jobs", "10", "--json"))
+    assert json.loads(flowshop("experiment", "online", "--instances", "2", "--jobs", "10", "--json"))
 
 
 @contextmanager
