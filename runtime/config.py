@@ -15,7 +15,8 @@ from ..shop.scenario import Scenario
 from ..shop.situation import Options
 from ..shop.ticks import UNIT, to_ticks
 from ..shop.validation import MAX_HORIZON
-from .time_zone import host_zone, scenario_in, wall_time_of_start
+from ..shop.zones import scenario_in
+from .time_zone import host_zone, wall_time_of_start
 
 Strategy: TypeAlias = str | OwnStrategy
 

@@ -4,8 +4,9 @@ from msgspec.structs import replace
 
 from ..journal.database import Journal
 from ..shop.errors import InputError
+from ..shop.zones import scenario_in
 from .config import FloorSettings
-from .time_zone import host_zone, move_to_zone, scenario_in, wall_time_of_start
+from .time_zone import host_zone, move_to_zone, wall_time_of_start
 
 
 def settle_settings(journal: Journal, settings: FloorSettings) -> None:

@@ -92,10 +92,10 @@ class OpenHours:
         midnights = ((day, calendar.time_of(datetime.combine(day, time()))) for day in calendar.holidays)
         self._holidays = _Spans((midnight, calendar.end_of(day)) for day, midnight in midnights)
         self._off_shift = _off_shift(calendar.shifts if shifts is None else shifts) if calendar.start else []
-        self.week = calendar.duration(timedelta(days=7))
+        self._week = calendar.duration(timedelta(days=7))
 
         own = self._closures, self._overtime, self._holidays
-        periods = [repeat.every for spans in own for repeat in spans.repeats] + [self.week] * bool(self._off_shift)
+        periods = [repeat.every for spans in own for repeat in spans.repeats] + [self._week] * bool(self._off_shift)
         self._periods: list[Time] = periods + [period for other in also for period in other._periods]
         self.settled: Time = max([spans.settled for spans in own] + [other.settled for other in also])
         self.cycle = _cycle_of(self._periods)
@@ -198,16 +198,6 @@ class OpenHours:
         return windows
 
     @cached_property
-    def closures(self) -> list[Span]:
-        """The holidays, and the closures that do not repeat."""
-        return merged(self._closures.once + self._holidays.once)
-
-    @cached_property
-    def weekly(self) -> list[Span]:
-        """The time between shifts in the first week."""
-        return merged((max(start, 0), min(end, self.week)) for start, end in self._between_shifts(0, self.week))
-
-    @cached_property
     def _longest_ever(self) -> Time:
         """No window is longer than this. Closures only cut the shifts short, but overtime may lengthen them."""
         own = NEVER
@@ -245,9 +235,9 @@ class OpenHours:
         def time_of(week: int, minute: int) -> Time:
             dated = min(week, last_dated_week)
             moment = monday + timedelta(weeks=dated, minutes=minute)
-            return calendar.time_of(moment) + (week - dated) * self.week
+            return calendar.time_of(moment) + (week - dated) * self._week
 
-        weeks = range(start // self.week - 1, end // self.week + 3)
+        weeks = range(start // self._week - 1, end // self._week + 3)
         return [(time_of(week, closes), time_of(week, opens)) for week in weeks for closes, opens in self._off_shift]
 
 

@@ -42,7 +42,7 @@ def read_schedule(path: Path, scenario: Scenario) -> Schedule:
     return schedule_from_csv(text, scenario.shop.calendar, where)
 
 
-def schedule_from_json(value: object, shop: Shop | Calendar, where: str) -> Schedule:
+def schedule_from_json(value: object, shop: Shop, where: str) -> Schedule:
     """A result, or just its operations. Keys that we don't know are another program's business."""
     document = {"operations": value} if isinstance(value, list) else values.mapping(value, where)
     require_format(document, where)
@@ -51,7 +51,6 @@ def schedule_from_json(value: object, shop: Shop | Calendar, where: str) -> Sche
             "This is a scenario: name it first, and its result second." if "stages" in document else "Is it a result?"
         )
         raise InputError(f'{where}: "operations" is missing. {advice}')
-    shop = shop if isinstance(shop, Shop) else Shop((), calendar=shop)
     live = _live_record(document, shop, where)
     calendar = live.calendar if live else shop.calendar
     return Schedule(

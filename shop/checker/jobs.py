@@ -57,7 +57,7 @@ class Journey:
         self.current: Attempt | None = None
         self.left_for_good: str | None = None
         self.finished: list[Attempt] = []
-        self._shop = shop
+        self._shop, self._was_let_finish = shop, False
         self._first_open = shop.stage_of[job.running.machine] if job.running else 0
 
     @property
@@ -142,7 +142,10 @@ class Journey:
         return self.finished[-1].entry.end if is_through else None
 
     def _needless(self, attempt: Attempt) -> str | None:
-        if self.left_for_good:
+        # A job that is cancelled on a machine stays there, and the floor may then correct its start to a later time.
+        is_let_finish = attempt.vouched and attempt.stage == self.next_stage and not self._was_let_finish
+        self._was_let_finish |= bool(self.left_for_good)
+        if self.left_for_good and not is_let_finish:
             return f"the job was {self.left_for_good}"
         stage = self._shop.stages[attempt.stage].name
         if not self.job.times[attempt.stage]:

@@ -13,6 +13,7 @@ from .. import events as e
 from ..model import Job, Running, Shop
 from ..scenario import Scenario
 from ..ticks import NEVER, UNIT, Time, show
+from ..zones import scenario_in
 from .jobs import Attempt, Journey
 from .replay import Replay
 from .reports import report_faults, standing
@@ -22,6 +23,8 @@ from .stated_schedule import Entry, LiveRecord, Schedule
 def check(scenario: Scenario, schedule: Schedule) -> list[str]:
     """One sentence for each fault, or none if the schedule is right."""
     live = schedule.live
+    if live and live.calendar.zone != scenario.shop.calendar.zone:
+        scenario = scenario_in(scenario, live.calendar.zone)
     is_complete, reports = live is None or live.complete, live.reports if live else None
     shop, events = _shop_and_events(scenario, live)
     journeys = _journeys(shop, scenario.jobs, events)

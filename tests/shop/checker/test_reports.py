@@ -50,6 +50,18 @@ def test_work_under_way_is_missed_only_once_the_shop_is_idle():
     assert "stage B is missing" in faults(RIGHT[:2], REPORTS[:-1])
 
 
+def test_the_scenario_s_dates_are_read_in_the_zone_that_the_shop_took_from_its_host():
+    """The clocks go forward in the night between, so the job is due after 23 hours."""
+    scenario = shop(job("J", 5, 0, due="2027-03-28T12:00"), start="2027-03-27T12:00", unit="hour")
+    status = {
+        "operations": [{"job": "J", "machine": "A-1", "start": 0, "end": 25}],
+        "reports": [event(25, "done", machine="A-1", job="J")],
+        "zone": "Europe/Berlin",
+        "tardiness": 2,
+    }
+    assert check(scenario, schedule_from_json(status, scenario.shop, "status.json")) == []
+
+
 def test_the_events_that_a_live_shop_lists_count_as_the_scenario_s():
     operations, reports = [*RIGHT, ("N", "A-1", 21, 22)], [*REPORTS, event(22, "done", machine="A-1", job="N")]
     assert "no such job" in faults(operations, reports)
