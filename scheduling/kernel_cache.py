@@ -65,7 +65,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def _file_name(self, signature: Any, codegen: Any) -> str:
         """KERNEL-VARIANT-SOURCES.kernel: the variant is the argument types and the platform."""
         function = self._function
-        captured = [cell.cell_contents for cell in function.__closure__ or ()]
+        captured = tuple(cell.cell_contents for cell in function.__closure__ or ())
         platform = sys.version_info[:2], numba.__version__, llvmlite.__version__, codegen.magic_tuple()
         arguments = [_describe_type(each) for each in getattr(signature, "args", signature)]
         variant = _digest(function.__module__, function.__qualname__, arguments, _describe(captured), platform)
@@ -117,7 +117,8 @@ def _home_of(value: object) -> str:
 
 def _uses_numba(module: ModuleType) -> bool:
     return any(
-        type(value).__module__.startswith("numba.") or _home_of(value).partition(".")[0] in ("numba", "llvmlite")
+        any(kind.__module__.startswith("numba.") for kind in type(value).__mro__)
+        or _home_of(value).partition(".")[0] in ("numba", "llvmlite")
         for value in vars(module).values()
     )
 
@@ -128,7 +129,7 @@ def _describe(value: object) -> object:
         return repr(value)
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple):  # Numba cannot read a global list or dict
         return [_describe(each) for each in value]
     if isinstance(value, type) and issubclass(value, tuple):
         return getattr(value, "_fields", None)

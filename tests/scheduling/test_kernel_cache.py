@@ -8,10 +8,10 @@ import pytest
 
 SOURCES = {
     "__init__": "",
-    "constants": "OFFSET = 100\n",
+    "constants": "import os\n\nOFFSET = 100\nSCRATCH = [os.getpid()]  # no part of any kernel\n",
     "innermost": "from flowshop.scheduling.compiled import inlined\n\n@inlined\ndef scale(x):\n    return 2 * x\n",
     "part": (
-        "from flowshop.scheduling.compiled import inlined\nfrom . import innermost\nfrom .constants import OFFSET\n\n"
+        "from flowshop.scheduling.compiled import inlined\nfrom . import innermost\nfrom .constants import *\n\n"
         "@inlined\ndef shift(x):\n    return innermost.scale(x) + OFFSET\n"
     ),
     "kernel": (
