@@ -15,7 +15,6 @@ from ..formats.exact_json import dumps
 from ..formats.python_values import Number, exact, plain
 from ..protocols.messages.content import Content, NotUnderstood
 from ..protocols.messages.operator import (
-    DEFAULT_SENDER,
     FLOOR_EVENTS,
     MOST_WAITING,
     Accepted,
@@ -28,6 +27,7 @@ from ..protocols.messages.operator import (
     too_many_events,
 )
 from ..protocols.roles.operator import OperatorRole
+from ..protocols.state.status import DEFAULT_SENDER
 from ..shop.errors import InputError, Refused, RunError, TryLater
 from .supervisor import Supervisor
 from .xmpp.endpoint import Endpoint

@@ -42,7 +42,8 @@ def _job(value: object, shop: Shop, where: str) -> Job:
         values.amount(written.weight, f"{where}, weight"),
         None if written.family in (None, "") else values.name(written.family, f"{where}, family"),
         None if written.running is None else _running(written.running, f"{where}, running"),
-        values.amount(written.size, f"{where}, size"),
+        # msgspec leaves out a default only if it is the very same object. Stored digests of orders have no size.
+        UNIT if (size := values.amount(written.size, f"{where}, size")) == UNIT else size,
         _needs(written.needs, f"{where}, needs"),
         _info(written.info, f"{where}, info"),
     )

@@ -10,8 +10,6 @@ from .content import Content
 
 NOTHING = Raw(b"null")
 
-DEFAULT_SENDER = "operator"
-"""The sender of what comes from the `send` command and from Python."""
 
 FLOOR_EVENTS = ("breakdown", "repair", "start", "done", "remaining", "scrap", "rework", "undo")
 """The types of event that tell what has happened on the floor. They go ahead of all others."""

@@ -9,12 +9,14 @@ from ...formats.results.result_json import operation_to_json, result_to_json
 from ...formats.scenario.event_json import event_to_json
 from ...shop.schedule import Operation, Result
 from ...shop.ticks import NEVER, to_number
-from ..messages.operator import DEFAULT_SENDER
 from .blackboard import Blackboard
 from .entries import RunConfig
 from .expectations import next_jobs, overdue, upcoming
 from .results import result_of
 from .views import Fact, Live
+
+DEFAULT_SENDER = "operator"
+"""The sender of what comes from the `send` command and from Python."""
 
 
 class Status(Struct, frozen=True):
