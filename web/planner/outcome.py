@@ -86,7 +86,7 @@ def _hold_up(shop: Shop, outcome: JobOutcome, route: list[Operation], lanes: dic
     machine, until = operation.machine, operation.start
     before = [each.job for each in lanes[machine] if each.start < until and (each.leaves or each.end) > since]
     closed = sum(min(b, until) - max(a, since) for a, b in shop.hours[machine].closed_between(since, until))
-    causes = [f"works on {some_of(before, 3)}"] * bool(before) + [f"is closed for {long(closed)}"] * bool(closed)
+    causes = [f"is closed for {long(closed)}"] * bool(closed) + [f"works on {some_of(before, 3)}"] * bool(before)
     if not causes:
         needs = dict.fromkeys([*shop.needs_of([outcome.job], operation.stage), *shop.changeover_of(machine).needs])
         causes = [f"lacks {' or '.join(needs)}" if needs else "is held back for the stages after it"]

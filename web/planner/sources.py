@@ -83,7 +83,7 @@ def read_sources(files: Sequence[tuple[str, bytes]], flags: Flags) -> Sources:
 
 def _shown(tables: Iterable[TableView], questions: Iterable[Question], note: str = "") -> dict[str, Any]:
     return {
-        "notes": note.splitlines(),
+        "notes": [part[:1].upper() + part[1:] for line in note.splitlines() for part in line.split("; ")],
         "tables": [_table(table) for table in tables],
         "questions": [
             {

@@ -48,7 +48,7 @@ def open_page(processes, *arguments):
 
 async def click(page, name):
     await page.get_by_role("button", name=name, exact=True).click()
-    await expect(page.locator("#busy")).to_be_hidden()
+    await expect(page.locator("#busy")).to_be_hidden(timeout=180_000)  # a kernel may have to be compiled
 
 
 async def download(page, name, folder):

@@ -14,7 +14,7 @@ export function showFiles({ files, examples, reading, error, shop, corrected }) 
     byId("reading"),
     error && html("div", { class: "card failed", role: "alert" }, error),
     reading?.questions.map(questionCard),
-    shop && card("What was read", reading.notes.map((words) => html("p", {}, words)), eventsNote(shop.events)),
+    shop && card("What was read", html("ul", { class: "findings" }, reading.notes.map((words) => html("li", {}, words))), eventsNote(shop.events)),
     reading?.tables.map(tableCard),
     html("div", { class: "buttons next" }, corrected && actionButton("Forget my corrections", "correct", { flags: [] }), shop && nextButton("shop", "Next: machines and shifts")),
   );
