@@ -58,6 +58,17 @@ def as_xlsx(rows: Rows) -> bytes:
     return data.getvalue()
 
 
+def joined_files(size: int) -> list[tuple[str, bytes]]:
+    """Forty orders for each product, whose routing has five steps with a setup each."""
+    products = size // 40
+    orders = "".join(f"O{n},P{n % products},{1 + n % 90},{1000 + n}\n" for n in range(size))
+    steps = "".join(f"P{p},{n},Cut {n},{5 + p % 30},{1 + (p + n) % 7}\n" for p in range(products) for n in range(5))
+    return [
+        ("orders.csv", f"Order,Product,Qty,Due\n{orders}".encode()),
+        ("routings.csv", f"Product,Step,Operation,Setup time,Run time\n{steps}".encode()),
+    ]
+
+
 def parse_csv(data: bytes) -> object:
     return list(csv.reader(io.StringIO(data.decode())))
 
@@ -118,6 +129,18 @@ def main() -> None:
             smallest = smallest or (ours, memory)
             growth = f"{ours / smallest[0]:.1f} | {memory / smallest[1]:.1f}"
             print(f"| {name} | {size:,} | {ours:.3f} | {ours / peer:.1f} | {memory:.1f} | {growth} |")
+    smallest = None
+    for size in SIZES:
+        sources = joined_files(size)
+        read = partial(read_sources, sources, HINTS)
+        peer = sum(seconds(partial(parse_csv, data), repeats) for _, data in sources)
+        ours, memory = seconds(read, repeats), peak_megabytes(read)
+        smallest = smallest or (ours, memory)
+        growth = f"{ours / smallest[0]:.1f} | {memory / smallest[1]:.1f}"
+        print(
+            f"| orders and {size // 40} routings | {size:,} | {ours:.3f} | {ours / peer:.1f} | {memory:.1f} |"
+            f" {growth} |"
+        )
     print()
     for fault, data in bad_workbooks().items():
         print(f"A workbook {fault} is refused in {1000 * seconds(partial(refuse, data), repeats):.1f} ms.")

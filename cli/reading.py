@@ -54,7 +54,7 @@ def with_hints(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def gather(**arguments: Any) -> None:
         flags = {name: arguments.pop(name.replace("-", "_")) for name in _HINTS}
-        repeated = {field: tuple(flags.pop(name) or ()) for name, field in REPEATABLE.items()}
+        repeated: dict[str, Any] = {field: tuple(flags.pop(name) or ()) for name, field in REPEATABLE.items()}
         single = {name.replace("-", "_"): value for name, value in flags.items()}
         hints = Hints(**single, **repeated, more_files=tuple(arguments.pop("more_files", None) or ()))
         command(**arguments, hints=hints)

@@ -65,7 +65,7 @@ def load(
         return source
     if isinstance(source, Mapping):
         return Scenario(scenario_from_json(exact(source, "the scenario")))
-    files = source if isinstance(source, list | tuple) and source else [source]
+    files: Sequence[Any] = source if isinstance(source, list | tuple) and source else [source]
     first, *others = (path_of(file, "The scenario") for file in files)
     hints = Hints(
         machines=_as_typed(machines),

@@ -179,7 +179,7 @@ def _add_machines(stages: list[dict[str, Any]], flag: str | None, where: str) ->
         stage["machines"] = 1
     if flag is None:
         return "; no counts of machines, so one a stage"
-    from .tables.applying.stage_flags import machines_by_stage
+    from .tables.applying.shop.stage_flags import machines_by_stage
 
     told = machines_by_stage({stage["name"]: 1 for stage in stages}, flag, where)
     for stage in stages:

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from msgspec.structs import replace
 
+from flowshop.formats.questions import Unsure
 from flowshop.formats.reading import read_sources
 from flowshop.formats.tables.hints import Hints
 from flowshop.shop.errors import InputError
@@ -66,3 +67,27 @@ def with_first_sheet(data: bytes, rewrite: Callable[[bytes], bytes]) -> bytes:
         for name in old.namelist():
             new.writestr(name, rewrite(old.read(name)) if name.endswith("sheet1.xml") else old.read(name))
     return result.getvalue()
+
+
+def read_files(files: dict[str, str | bytes], **hints) -> tuple[Scenario, str]:
+    sources = [(name, data.encode() if isinstance(data, str) else data) for name, data in files.items()]
+    return read_sources(sources, Hints(**{"machines": "1", **hints}))
+
+
+def times_of(scenario: Scenario) -> dict[str, list]:
+    """Each job's time at each stage: a number, or numbers by machine."""
+
+    def number(time):
+        return {name: each / UNIT for name, each in time.items()} if isinstance(time, dict) else time / UNIT
+
+    return {job.id: list(map(number, job.times)) for job in scenario.jobs}
+
+
+def answered(file: str | bytes, label: str, **hints) -> Scenario:
+    """The file must raise a question. It is read with the answer whose label has these words."""
+    source = ("jobs.csv", file.encode()) if isinstance(file, str) else ("jobs.xlsx", file)
+    given = Hints(**{"machines": "1", **hints})
+    with pytest.raises(Unsure) as caught:
+        read_sources([source], given)
+    (answer,) = (each for each in caught.value.questions[0].answers if label in each.label)
+    return read_sources([source], given.with_flags(answer.flags)).scenario

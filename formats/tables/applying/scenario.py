@@ -16,16 +16,16 @@ from ..flags import Flags, flags_of, items_of
 from ..mapping import ABOUT_JOBS, Holds, Mapping
 from ..parsing.cells import Cells
 from ..words.names import Spellings, folded
-from . import job_tables
-from .changeovers import read_changeovers, with_changeovers
-from .drafts import Draft, JobList
-from .hours_tables import read_holidays, read_resources, read_spans, with_shifts
-from .joins import read_jobs
-from .machine_work import apply_setups_and_loads, apply_speeds, with_capacities
+from .jobs import job_tables
+from .jobs.drafts import Draft, JobList
+from .jobs.joins import read_jobs
 from .mapped_table import MappedTable
-from .settings import Settings, read_settings
-from .stage_flags import listed, machines_by_stage, with_changeover_flag, with_changeovers_ahead
-from .stage_table import Rules, counted_by_capacity, read_machines, read_stages, with_rules
+from .shop.changeovers import read_changeovers, with_changeovers
+from .shop.hours_tables import read_holidays, read_resources, read_spans, with_shifts
+from .shop.machine_work import apply_setups_and_loads, apply_speeds, with_capacities
+from .shop.settings import Settings, read_settings
+from .shop.stage_flags import listed, machines_by_stage, with_changeover_flag, with_changeovers_ahead
+from .shop.stage_table import Rules, counted_by_capacity, read_machines, read_stages, with_rules
 
 
 def apply_to_scenario(books: Books, mapping: Mapping) -> tuple[Scenario, list[str]]:

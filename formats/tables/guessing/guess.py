@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from ....shop.calendar import Calendar
 from ....shop.model import Stage
 from ...questions import Answer, Question
 from ..files.book import Books, Page
 from ..files.grid import letters
 from ..flags import Flags
 from ..mapping import ABOUT_JOBS, ROLES_IN, ColumnMapping, Holds, Layout, TableMapping
+from ..parsing.cells import Cells
 from ..parsing.table import Column, Table
 from ..words.names import Spellings
 
@@ -26,6 +28,10 @@ class Context:
     stages: tuple[Stage, ...] = ()
     known: Spellings = field(default_factory=lambda: Spellings(()))
     used_flags: set[tuple[str, str]] = field(default_factory=set)
+
+    def scratch_cells(self) -> Cells:
+        """For a look at some values. Their faults are reported when the mapping is applied."""
+        return Cells(self.flags, Calendar())
 
     def learn(self, stages: Iterable[Stage]) -> None:
         self.stages = tuple(stages)

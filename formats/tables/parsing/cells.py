@@ -158,7 +158,7 @@ class Cells:
         return self.read(table, column, self._amount)
 
     def durations(self, table: Table, column: Column | None) -> dict[int, Exact]:
-        return self.read(table, column, partial(self.duration, unit=column and column.unit))
+        return self.read(table, column, partial(self.duration, unit=column.unit if column else None))
 
     def duration(self, cell: Cell, unit: Unit | None = None) -> Exact:
         ticks = self._span(cell, unit)

@@ -30,11 +30,15 @@ TIME = re.compile(
 )
 SETUP = re.compile(
     r"\b(set ?up|make ?ready|tear ?down|change ?over|prep|preparation|preparacion|preparacao|reglage|attrezzaggio"
-    r"|hazırlık|tpz)s?\b|\bsetup(?=time|h|min)|\b(um|ab)?rue?st(?=zeit|dauer|min|std|stund)|\b(um|ab)?rue?sten\b"
+    r"|hazırlık|tpz)s?\b|^tr$|\bsetup(?=time|h|min)|\b(um|ab)?rue?st(?=zeit|dauer|min|std|stund)|\b(um|ab)?rue?sten\b"
     r"|\b(om|in)stel(?=tijd)|\bprzezbroj\w+|\bналадк\w+|准备|换模|换型|调机|段取り?"
 )
+PREPARING = re.compile(r"prep")
+"""A setup in a row of operations, but as likely a stage where it heads a column of its own."""
 CHANGEOVER = re.compile(r"change ?over|cambio|换模|换型|切换")
-FIXED = re.compile(r"\b(fixed|fix|fest|fij[oa]|fixe|fisso|fixo)\b|^(fix|fest)zeit|固定|\b(basis|time type|zeitart)$")
+FIXED = re.compile(
+    r"\b(fixed|fix|fest|fij[oa]|fixe|fisso|fixo|pauschal|flat)\b|^(fix|fest)zeit|固定|\b(basis|time type|zeitart)$"
+)
 FOR_A_PIECE = re.compile(
     rf"{_PER} (?:\d+ )?{_PIECE}\b|\b(unit|piece|cycle|takt|each|unitari[oa]|unitaire|ciclo)\b|stue?ckzeit|taktzeit"
     r"|zykluszeit|^te$|单件|每件|节拍"
@@ -85,7 +89,8 @@ PREDECESSOR = re.compile(
 UNMODELLED = {
     "an order between jobs, or branches within one, is not modelled": PREDECESSOR,
     "overlapping operations are not modelled": re.compile(
-        r"overlap|\btransfer (batch|lot|qty|quantity)\b|\bsend ahead\b|\bsub ?lots?\b|\bsplit(s|ting)?$|u(e)?berlapp"
+        r"overlap|\btransfer (batch|lot|qty|quantity)\b|\bsend ahead\b|\bsub ?lots?\b|\bsplit (qty|"
+        r"quantity|size)\b|u(e)?berlapp"
         r"|weitergabemenge|transportlos|solap|traslap|lote de transferencia|chevauch|转移批量|转运批量|重叠"
     ),
     'a time between operations belongs in a sheet Stages, as "Transfer" or "Max wait"': BETWEEN_OPERATIONS,
@@ -111,6 +116,7 @@ _MEASURES = (
     "|revenue|profit|margin|sales|value|valor|amount|discount|tax|vat|budget|prices?|precio|prix|prezzo|preco|prijs|cena"
     "|coste|costo|cout|custo|rate|rating|score|year|month|week|version|revision|rev|pallets|boxes|cartons|layers|colours"
     "|colors|cavities|stock|inventory|operators?|workers|crew|people|shift|warehouse|plant|site|region|level|distance|km"
+    "|meters?|metres?|metros|yards|lfm|sqm"
 )
 MEASURE_AT_THE_END = re.compile(
     rf"(\b({_MEASURES})|#|(item|part|art|cust|mat|prod|order|job|lot|batch|tool)(no|nr|id|num|cd)|[a-z]{{3}}(code|price|cost)"

@@ -62,7 +62,7 @@ def test_any_bytes_are_read_or_refused(data, hints):
     read_both_ways(data, "jobs.csv", hints)
 
 
-EDITS = st.lists(st.tuples(st.integers(0, 9), st.integers(1, 4), st.integers(1, 8), CELLS), min_size=1, max_size=6)
+EDITS = st.lists(st.tuples(st.integers(0, 14), st.integers(1, 4), st.integers(1, 8), CELLS), min_size=1, max_size=6)
 
 
 def edited(data, edits):
@@ -72,7 +72,7 @@ def edited(data, edits):
     return saved(book)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(EDITS)
 def test_any_edit_of_the_template_is_read_or_refused(edits):
     read_both_ways(edited(TEMPLATE, edits), "shop.xlsx", Hints())

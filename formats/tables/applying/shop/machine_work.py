@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
-from ....shop.model import Closure, Job, Stage
-from ....shop.scenario import Scenario
-from ....shop.ticks import UNIT
-from ..parsing.cells import Cells
-from .drafts import Draft, Work
+from .....shop.model import Closure, Job, Stage
+from .....shop.scenario import Scenario
+from .....shop.ticks import UNIT
+from ...parsing.cells import Cells, Exact
+from ..jobs.drafts import Draft, Work, as_work
 from .stage_table import Rules, numbered
 
 
@@ -26,22 +26,25 @@ def apply_speeds(drafts: Iterable[Draft], stages: Sequence[Stage]) -> None:
 def apply_setups_and_loads(drafts: Iterable[Draft], stages: Sequence[Stage], rules: Rules, cells: Cells) -> None:
     """A setup that does not depend on families is spent before every job."""
     for stage in stages:
-        size = rules.at("load-size", stage.name)
-        setups = {machine: rules.at("setup", stage.name, machine) for machine in stage.machines}
-        usual = rules.for_all("setup", stage) or 0
-        if not size and not any(setups.values()):
-            continue
-        speeds = {name: spec.speed for name, spec in stage.specs.items() if spec.speed != UNIT}
-        by_machine = any(setups.values()) and (bool(speeds) or len(set(setups.values()) - {None}) > 1)
+        setups = {machine: rules.at("setup", stage.name, machine) or 0 for machine in stage.machines}
         if any(setups.values()):
             cells.remark(f"the setup at {stage.name} is added to each job's time")
-        for draft in drafts:
-            if by_machine and (work := draft.times.get(stage.name)) and not isinstance(work, dict):
-                draft.times[stage.name] = dict.fromkeys(stage.machines, work)
-                draft.change_times(stage.name, lambda name, work: work.at_speed(speeds.get(name, UNIT)))  # noqa: B023
-            if size:
-                draft.change_times(stage.name, lambda _, work: work.in_loads(size))  # noqa: B023
-            draft.change_times(stage.name, lambda name, work: work.plus(Work(once=setups.get(name) or usual)))  # noqa: B023
+        if (size := rules.at("load-size", stage.name)) or any(setups.values()):
+            _apply_at(stage, drafts, setups, size)
+
+
+def _apply_at(stage: Stage, drafts: Iterable[Draft], setups: dict[str, Exact], size: Exact | None) -> None:
+    """Where setups or speeds differ, a plain time becomes one for each machine, since a speed divides no setup."""
+    speeds = {name: spec.speed for name, spec in stage.specs.items() if spec.speed != UNIT}
+    by_machine = any(setups.values()) and (bool(speeds) or len(set(setups.values())) > 1)
+
+    def completed(name: str, work: Work) -> Work:
+        return (work.in_loads(size) if size else work).plus(Work(once=setups.get(name, setups[stage.machines[0]])))
+
+    for draft in drafts:
+        if by_machine and (work := draft.times.get(stage.name)) and not isinstance(work, dict):
+            draft.times[stage.name] = {name: as_work(work).at_speed(speeds.get(name, UNIT)) for name in stage.machines}
+        draft.change_times(stage.name, completed)
 
 
 def with_capacities(scenario: Scenario, rules: Rules, where: str) -> Scenario:

@@ -8,16 +8,16 @@ from typing import Any, TypeAlias
 
 from msgspec.structs import replace
 
-from ....shop.model import Changeover, MachineSpec, Stage
-from ....shop.ticks import UNIT
-from ....shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
-from ..files.grid import Cell, quoted, shown
-from ..parsing.cells import BadCell, Cells, Exact
-from ..parsing.lists import machine_count, names_in
-from ..parsing.totals import drop_totals
-from ..words.names import Spellings, folded
-from ..words.values import ANSWERS, MACHINE_COUNT, NO_LIMIT
-from .mapped_table import MappedTable
+from .....shop.model import Changeover, MachineSpec, Stage
+from .....shop.ticks import UNIT
+from .....shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
+from ...files.grid import Cell, quoted, shown
+from ...parsing.cells import BadCell, Cells, Exact
+from ...parsing.lists import machine_count, names_in
+from ...parsing.totals import drop_totals
+from ...words.names import Spellings, folded
+from ...words.values import ANSWERS, MACHINE_COUNT, NO_LIMIT
+from ..mapped_table import MappedTable
 
 _Place: TypeAlias = tuple[str, str | None]
 """A stage, and one of its machines or None for all."""
@@ -34,10 +34,14 @@ class Rules:
         values = self.stated.get(role, {})
         return values.get((stage, machine), values.get((stage, None)))
 
-    def for_all(self, role: str, stage: Stage) -> Any:
-        """The value if the stage's machines have only one. A value in the row of one machine alone holds for all."""
-        own = {self.at(role, stage.name, machine) for machine in stage.machines} - {None}
-        return own.pop() if len(own) == 1 else self.at(role, stage.name)
+    def spread(self) -> None:
+        """Where a stage's rows state only one changeover, perhaps in the row of one machine, it is the stage's."""
+        for role in ("changeover", "ahead", "changeover-needs", "setup"):
+            values, by_stage = self.stated.get(role, {}), dict[str, set[Any]]()
+            for (stage, _), value in values.items():
+                by_stage.setdefault(stage, set()).add(value)
+            common = {(stage, None): each.pop() for stage, each in by_stage.items() if len(each) == 1}
+            self.stated[role] = {place: v for place, v in values.items() if (place[0], None) not in common} | common
 
 
 def numbered(stage: str, count: int, where: str) -> tuple[str, ...]:
@@ -65,10 +69,11 @@ def read_stages(sources: Iterable[MappedTable], cells: Cells, rules: Rules) -> l
             elif isinstance(stated, int):
                 counts[stage.name], stated = numbered(stage.name, stated, table.place), ()
             stages[folded(name)] = replace(stage, machines=stage.machines + stated)
-            places[row] = [(stage.name, machine) for machine in stated] or [(stage.name, None)]
+            places[row] = [(stage.name, machine) for machine in stated if by_machine] or [(stage.name, None)]
             require_at_most(len(stages), MAX_STAGES, "stages or more", table.place)
             require_at_most(len(stage.machines), MAX_MACHINES, "machines or more", f'{table.place}, stage "{name}"')
         _read_rules(source, places, cells, rules)
+    rules.spread()
     return [replace(stage, machines=stage.machines or counts.get(stage.name, ())) for stage in stages.values()]
 
 
@@ -96,7 +101,7 @@ def with_rules(stage: Stage, rules: Rules) -> Stage:
         return None if (value := rules.at(role, stage.name)) is None else round(value)
 
     roles = ("changeover", "ahead", "changeover-needs")
-    common = [rules.for_all(role, stage) for role in roles]
+    common = [rules.at(role, stage.name) for role in roles]
     specs = {}
     for machine in stage.machines:
         stated = (rules.at(role, stage.name, machine) for role in roles)

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from ....shop.model import Stage
-from ....shop.validation import MAX_JOBS, require_at_most
-from ..files.grid import quoted
-from ..parsing.cells import Cells
-from ..parsing.lists import machine_count, names_in
+from .....shop.model import Stage
+from .....shop.validation import MAX_JOBS, require_at_most
+from ....routes import JOB_SHOP
+from ...files.grid import quoted
+from ...parsing.cells import Cells
+from ...parsing.lists import machine_count, names_in
+from ..mapped_table import MappedTable
 from .drafts import AnyWork, Draft, Facts, JobList, as_work
 from .job_cells import drafts_by_row, work_by_row
-from .mapped_table import MappedTable
 from .operation_places import Operations
 from .sums import drop_sums
 
@@ -75,7 +76,7 @@ def _visits(
     for stage, run in groupby(steps, lambda step: step[0]):
         first, *others = (steps[step] for step in run)
         if stage in visits:
-            message = f"{source.key_noun} {quoted(job)} comes back to {quoted(stage)}. {operations.comes_back}"
+            message = f"{source.key_noun} {quoted(job)} comes back to {quoted(stage)}. {JOB_SHOP}"
             cells.fault(source.table, min(first.values()), column, message)
             return {}
         visit = {machine: work[row] for machine, row in first.items()}

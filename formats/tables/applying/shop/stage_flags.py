@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 
 from msgspec.structs import replace
 
-from ....shop.errors import InputError
-from ....shop.model import Changeover, Stage
-from ...questions import Question, Unsure, answer
-from ..flags import by_stage
-from ..parsing.cells import BadCell, Cells
-from ..parsing.lists import machine_count
-from ..parsing.numbers import Unclear
+from .....shop.errors import InputError
+from .....shop.model import Changeover, Stage
+from ....questions import Question, Unsure, answer
+from ...flags import by_stage
+from ...parsing.cells import BadCell, Cells
+from ...parsing.lists import machine_count
+from ...parsing.numbers import Unclear
+from ..jobs.drafts import Draft
+from ..mapped_table import MappedTable
 from .changeovers import read_changeovers, with_changeovers
-from .drafts import Draft
-from .mapped_table import MappedTable
 from .stage_table import numbered
 
 

@@ -3,19 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ....shop.errors import InputError, suggestion
-from ....shop.model import Stage
-from ....shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
-from ..files.grid import DASHES, quoted, shown
-from ..mapping import FACTS
-from ..parsing.cells import Cells
-from ..parsing.lists import machine_count
-from ..parsing.table import Column, Table, is_time
-from ..words.names import Spellings, folded
-from ..words.roles import ROLES
+from .....shop.errors import InputError, suggestion
+from .....shop.model import Stage
+from .....shop.validation import MAX_JOBS, MAX_STAGES, require_at_most
+from ...files.grid import DASHES, quoted, shown
+from ...mapping import FACTS
+from ...parsing.cells import Cells
+from ...parsing.lists import machine_count
+from ...parsing.table import Column, Table, is_time
+from ...words.names import Spellings, folded
+from ...words.roles import ROLES
+from ..mapped_table import MappedTable
 from .drafts import Draft, JobList
 from .job_cells import drafts_by_row, work_by_row
-from .mapped_table import MappedTable
 from .sums import drop_sums
 
 _NOUGHTS = {0, "0", *DASHES}

@@ -1,19 +1,20 @@
 """A table of changeovers: a list of pairs, or a matrix with "from" down its side and "to" along its top."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ....shop.model import Changeover, MachineSpec, Stage
-from ....shop.ticks import Time
-from ....shop.validation import require_at_most
-from ..files.grid import MAX_CELLS
-from ..parsing.cells import Cells
-from ..words.names import Spellings, folded
-from ..words.values import EVERYTHING
-from .drafts import Draft
-from .mapped_table import MappedTable
+from .....shop.model import Changeover, MachineSpec, Stage
+from .....shop.ticks import Time
+from .....shop.validation import require_at_most
+from ...files.grid import MAX_CELLS
+from ...parsing.cells import Cells
+from ...words.names import Spellings, folded
+from ...words.values import EVERYTHING
+from ..jobs.drafts import Draft
+from ..mapped_table import MappedTable
 
 
 class Line(NamedTuple):
@@ -86,7 +87,7 @@ def _listed(source: MappedTable, places: dict[str, tuple[str, str | None]], cell
     table, of = source.prepare(cells, ("time",))
     known, at = Spellings(places), dict[int, str]()
     for role in ("stage", "machine"):
-        at |= cells.read(table, of.get(role), lambda cell, role=role: cells.name_or_all(cell, known, role))  # type: ignore[misc]
+        at |= cells.read(table, of.get(role), partial(cells.name_or_all, known=known, what=role))
     olds, news = (
         {row: name for row, name in cells.names(table, of.get(end)).items() if not EVERYTHING.get(name)}
         for end in ("from", "to")
@@ -97,7 +98,8 @@ def _listed(source: MappedTable, places: dict[str, tuple[str, str | None]], cell
         earlier, stated = first.setdefault((at.get(row), folded(old or ""), folded(new or "")), (row, time))
         if stated != time:
             cells.fault(table, row, of["time"], f"row {earlier} gives this changeover another time. Keep one.")
-        yield Line(*places.get(at.get(row, ""), (None, None)), old, new, time)
+        stage, machine = places[at[row]] if row in at else (None, None)
+        yield Line(stage, machine, old, new, time)
 
 
 def _matrix(source: MappedTable, places: dict[str, tuple[str, str | None]], cells: Cells) -> Iterator[Line]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from ....shop.model import Job, Running, StageTime
-from ....shop.ticks import UNIT, Time
-from ..parsing.cells import Exact
+from .....shop.model import Job, Running, StageTime
+from .....shop.ticks import UNIT, Time
+from ...parsing.cells import Exact
 
 
 class Work(NamedTuple):

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Sequence
 
-from ....shop.calendar import SECONDS, Unit
-from ...questions import Question, answer
-from ..files.grid import shown
-from ..parsing.header import headed_rows
-from ..parsing.table import Column, unit_in
-from ..words import headers as h
-from ..words.values import UNITS
-from .evidence import is_numeric, named_role, plain_numbers, rate_unit, says_nothing, typical
-from .guess import LEAVE_OUT, Guess
+from .....shop.calendar import SECONDS, Unit
+from ....questions import Question, answer
+from ...files.grid import shown
+from ...parsing.header import headed_rows
+from ...parsing.table import Column, unit_in
+from ...words import headers as h
+from ...words.values import UNITS
+from ..evidence import is_numeric, named_role, plain_numbers, rate_unit, says_nothing, typical
+from ..guess import LEAVE_OUT, Guess
 
 _IN_A_TITLE = re.compile(
     r"(?:(?<!lead )(?<!delivery )(?<!liefer)(?:times?|durations?|units?|zeit(?:en)?|dauer|einheit|tiempos?|unidad)\b"
@@ -68,7 +68,7 @@ def _units_of(guess: Guess, column: Column) -> set[Unit]:
 
 def _question_unit(guesses: Sequence[Guess], guess: Guess, plain: Column, stated: dict[Unit, Column]) -> None:
     dates = {c.unit: c for each in guesses for c in each.all("due", "release") if c.unit and plain_numbers(c)}
-    others = {unit: column for unit, column in (stated or dates).items() if unit != "minute"}
+    others: dict[Unit, Column] = {unit: column for unit, column in (stated or dates).items() if unit != "minute"}
     if others:
         unit, column = next(iter(others.items()))
         cause = f'it names no unit, while "{column.label}" counts in {unit}s'

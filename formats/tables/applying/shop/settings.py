@@ -3,16 +3,16 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from ....shop.calendar import SECONDS, Unit
-from ....shop.errors import suggestion
-from ....shop.model import Objective
-from ....shop.validation import require_zone
-from ..files.grid import Sheet, quoted, shown
-from ..parsing.cells import Cells, Value
-from ..parsing.dates import first_instant, time_of_day
-from ..parsing.table import Column, Table, turned
-from ..words.sheets import SETTINGS
-from ..words.values import OBJECTIVES, UNITS
+from .....shop.calendar import SECONDS, Unit
+from .....shop.errors import suggestion
+from .....shop.model import Objective
+from .....shop.validation import require_zone
+from ...files.grid import Sheet, quoted, shown
+from ...parsing.cells import Cells, Value
+from ...parsing.dates import first_instant, time_of_day
+from ...parsing.table import Column, Table, turned
+from ...words.sheets import SETTINGS
+from ...words.values import OBJECTIVES, UNITS
 
 
 class Settings(NamedTuple):
@@ -45,8 +45,8 @@ def read_settings(sheet: Sheet, cells: Cells) -> Settings:
     unit = cells.one_of(table, values["unit"], UNITS, ", ".join(SECONDS))
     objective = cells.one_of(table, values["objective"], OBJECTIVES, "makespan, tardiness, flow-time")
     zone = cells.names(table, values["zone"])
-    for row, name in zone.items():
-        require_zone(name, table.where(row, values["zone"]))
+    for number, name in zone.items():
+        require_zone(name, table.where(number, values["zone"]))
     return Settings(_only(start), _only(unit), _only(objective), _only(zone))
 
 

@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ....shop.errors import suggestion
-from ....shop.model import Stage
-from ....shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
-from ...routes import JOB_SHOP, machine_groups, stage_order
-from ..files.grid import Wrapped, quoted, shown
-from ..parsing.cells import Cells
-from ..parsing.lists import names_in
-from ..words.names import Spellings, folded
-from ..words.roles import ROLES
-from ..words.values import EVERYTHING
-from .mapped_table import MappedTable
+from .....shop.errors import suggestion
+from .....shop.model import Stage
+from .....shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
+from ....routes import machine_groups, stage_order
+from ...files.grid import Wrapped, quoted, shown
+from ...parsing.cells import Cells, Exact
+from ...parsing.lists import names_in
+from ...parsing.table import is_value
+from ...words.names import Spellings, folded
+from ...words.roles import ROLES
+from ...words.values import EVERYTHING
+from ..mapped_table import MappedTable
 
 
 class Operations:
@@ -22,11 +23,9 @@ class Operations:
     `written` are the rows' stages as the table names them, and `stages` as the shop will.
     """
 
-    comes_back = JOB_SHOP
-
     def __init__(self, source: MappedTable, cells: Cells) -> None:
         self.source, self.cells = source, cells
-        self.steps = cells.amounts(source.table, source.of.get("step"))
+        self.steps = self._steps()
         self.rows_of = self._rows_by_job()
         self.written = self._spelled_alike("stage" if "stage" in source.of else "machine")
         self.stages = dict(self.written)
@@ -139,6 +138,14 @@ class Operations:
             "" if self.steps else ' If only the rows are out of order, sort them, or number them in a column "Step".'
         )
         return stage_order(self.routes(), place, advice)
+
+    def _steps(self) -> dict[int, Exact]:
+        """Steps that have names instead of numbers go in the order of their rows."""
+        column, jobs = self.source.of.get("step"), self.source.of[self.source.key_noun].cells
+        if column is None or any(map(is_value, column.cells.values())):
+            return self.cells.amounts(self.source.table, column)
+        first: dict[object, int] = {}
+        return {row: first.setdefault((jobs.get(row), name), row) for row, name in column.cells.items()}
 
     def _spelled_alike(self, role: str) -> dict[int, str]:
         first: dict[str, str] = {}

@@ -1,11 +1,11 @@
 """The columns of a job table that were given no role. One that would change the plan is asked about, never dropped."""
 
-from ..files.grid import DASHES, shown
-from ..mapping import FACTS
-from ..parsing.table import Column
-from ..words import headers as h
-from ..words.values import FINISHED
-from .evidence import (
+from ...files.grid import DASHES, shown
+from ...mapping import FACTS
+from ...parsing.table import Column
+from ...words import headers as h
+from ...words.values import FINISHED
+from ..evidence import (
     holds_dates,
     is_evidently_time,
     is_numeric,
@@ -14,7 +14,7 @@ from .evidence import (
     speaks_of_time,
     why_unmodelled,
 )
-from .guess import LEAVE_OUT, Guess
+from ..guess import LEAVE_OUT, Guess
 
 
 def place_spare_columns(guess: Guess, others: list[Guess], has_batches: bool) -> None:

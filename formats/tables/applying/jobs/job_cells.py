@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
-from ....shop.calendar import Unit
-from ....shop.model import Stage
-from ....shop.ticks import UNIT
-from ..files.grid import Cell, quoted, shown
-from ..parsing.cells import BadCell, Cells, Exact
-from ..parsing.table import Column, unit_in
-from ..words.names import folded
-from ..words.values import ANSWERS, IS_FIXED
+from .....shop.calendar import Unit
+from .....shop.model import Stage
+from .....shop.ticks import UNIT
+from ...files.grid import Cell, quoted, shown
+from ...parsing.cells import BadCell, Cells, Exact
+from ...parsing.table import Column, unit_in
+from ...words.names import folded
+from ...words.values import ANSWERS, IS_FIXED
+from ..mapped_table import MappedTable
 from .drafts import AnyWork, Draft, Facts, Work
-from .mapped_table import MappedTable
 
 _MOST_OWN_COLUMNS = 20
 
@@ -80,7 +80,8 @@ def work_by_row(source: MappedTable, column: Column, cells: Cells) -> dict[int, 
         times = {row: Fraction(hour * UNIT, rate) if rate else 0 for row, rate in cells.amounts(table, column).items()}
         return _with_setups(source, dict(times), beside("setup"), cells)
     work: dict[int, AnyWork] = {}
-    fixed = cells.read(table, first("fixed"), _is_fixed)
+    fixed = {row: not each for row, each in cells.one_of(table, first("per-piece"), ANSWERS, "yes, no").items()}
+    fixed |= cells.read(table, first("fixed"), _is_fixed)
     loads, bases = (cells.amounts(table, first(role)) for role in ("load-size", "base-quantity"))
     for row, time in _durations(source, column, first("unit"), cells).items():
         if not time:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ....shop.model import Running, Stage
-from ..files.grid import quoted, shown
-from ..parsing.cells import Cells
-from ..parsing.lists import names_in
-from ..words.names import Spellings
+from .....shop.model import Running, Stage
+from ...files.grid import quoted, shown
+from ...parsing.cells import Cells
+from ...parsing.lists import names_in
+from ...words.names import Spellings
+from ..mapped_table import MappedTable
 from .drafts import Draft
-from .mapped_table import MappedTable
 
 
 def _machines(source: MappedTable, stages: Sequence[Stage], cells: Cells) -> dict[int, tuple[Stage, str]]:

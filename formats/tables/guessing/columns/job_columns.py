@@ -1,20 +1,20 @@
 """A first guess at each column of a table of jobs, orders or routings, and at the table's layout."""
 
-from ....shop.validation import require_at_most
-from ...questions import Question
-from ..applying.mapped_table import dates_with_times
-from ..files.book import Page
-from ..files.grid import DASHES, shown
-from ..mapping import FACTS
-from ..parsing.dates import is_date, time_of_day
-from ..parsing.header import headed_rows
-from ..parsing.sheet_tables import table_on
-from ..parsing.table import Column, counts_up
-from ..parsing.totals import doubtful_totals, drop_totals
-from ..words import headers as h
-from ..words.roles import FAMILY_IF_WORDS, ROLES
-from .evidence import holds_units, is_numeric, is_product, is_unique, named_role, share_of_times
-from .guess import Context, Guess
+from .....shop.validation import require_at_most
+from ....questions import Question
+from ...applying.mapped_table import dates_with_times
+from ...files.book import Page
+from ...files.grid import DASHES, shown
+from ...mapping import FACTS
+from ...parsing.dates import is_date, time_of_day
+from ...parsing.header import headed_rows
+from ...parsing.sheet_tables import table_on
+from ...parsing.table import Column, counts_up
+from ...parsing.totals import doubtful_totals, drop_totals
+from ...words import headers as h
+from ...words.roles import FAMILY_IF_WORDS, ROLES
+from ..evidence import holds_units, is_numeric, is_product, is_unique, named_role, share_of_times
+from ..guess import Context, Guess
 from .layout import jobs_run_across
 from .operation_columns import guess_operations, has_a_row_for_each_operation
 from .stage_columns import match_to_shop, pair_setups, stage_columns, unnamed_ids

@@ -7,16 +7,16 @@ from typing import TypeAlias
 
 from msgspec.structs import replace
 
-from ....shop.calendar import Shifts
-from ....shop.model import Closure, MachineSpec, Resource, Shop, Stage
-from ....shop.ticks import Time
-from ..files.grid import Cell, quoted, shown
-from ..parsing.cells import BadCell, Cells
-from ..parsing.dates import first_instant, time_of_day
-from ..parsing.lists import machine_count, names_in
-from ..words.names import Spellings
-from ..words.values import EVERYTHING, INTERVALS, SEVERAL_DAYS, WEEKDAYS
-from .mapped_table import MappedTable
+from .....shop.calendar import Shifts
+from .....shop.model import Closure, MachineSpec, Resource, Shop, Stage
+from .....shop.ticks import Time
+from ...files.grid import Cell, quoted, shown
+from ...parsing.cells import BadCell, Cells
+from ...parsing.dates import first_instant, time_of_day
+from ...parsing.lists import machine_count, names_in
+from ...words.names import Spellings
+from ...words.values import EVERYTHING, INTERVALS, SEVERAL_DAYS, WEEKDAYS
+from ..mapped_table import MappedTable
 
 _DAY = 24 * 60
 _LONGEST_HOLIDAY = timedelta(days=366)

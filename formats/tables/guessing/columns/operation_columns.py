@@ -1,23 +1,15 @@
 """In a table with a row for each operation: which columns name the job, the stage and the machine, and hold times."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
-from itertools import pairwise
 from typing import TypeAlias
 
-from ....shop.errors import InputError
-from ...questions import Question, answer
-from ...routes import stage_order
-from ..applying.mapped_table import MappedTable
-from ..applying.operation_places import Operations
-from ..files.grid import shown
-from ..parsing.cells import Cells
-from ..parsing.table import Column
-from ..words import headers as h
-from ..words.roles import ROLES, SEVERAL_MACHINES
-from ..words.values import IS_FIXED
-from .evidence import (
+from ...files.grid import shown
+from ...parsing.table import Column
+from ...words import headers as h
+from ...words.roles import ROLES, SEVERAL_MACHINES
+from ...words.values import IS_FIXED
+from ..evidence import (
     holds_answers,
     is_numeric,
     is_product,
@@ -30,10 +22,10 @@ from .evidence import (
     speaks_of_time,
     why_unmodelled,
 )
-from .guess import LEAVE_OUT, Guess
+from ..guess import LEAVE_OUT, Guess
 
 _Named: TypeAlias = Callable[[str | None], list[Column]]
-_GENERIC_MACHINE = re.compile(r"(m|mc|machine|maschine|m[aá]quina|机器|设备)?[\W_]*(\d{1,3})", re.IGNORECASE)
+_OF_NO_STAGE = re.compile(r"(machine|maschinen|maquina|labou?r|personal|operator|total|机器|人工)?")
 _NUMBERED_STEP = re.compile(r"(op|operation|step)?[\W_]*\d{1,6}(\.0)?", re.IGNORECASE)
 
 
@@ -42,7 +34,9 @@ def has_a_row_for_each_operation(guess: Guess, named: _Named) -> bool:
     if where is None or (guess.is_told(where) and is_numeric(where) and not named("time")):
         return False
     rest, ids = named(None), named("job") or [column for column in guess.unplaced if is_product(column)]
-    others = sum(is_numeric(column) and not _is_setup(column) for column in rest)
+    numbers = [column for column in rest if is_numeric(column) and not _is_setup(column)]
+    # "Machine time" and "Labor time" are two times of one operation, where "Cut time" and "Paint time" are stages.
+    others = len({"" if _is_work(c) and _OF_NO_STAGE.fullmatch(h.subject_of(c.name)) else c for c in numbers})
     repeated = not is_unique(next(iter([*ids, *rest]), where))
     if named("time"):
         return repeated or others < 2
@@ -68,15 +62,14 @@ def guess_operations(guess: Guess, named: _Named) -> None:
     if ids and not guess.first("job"):
         is_counter = is_numeric(ids[0]) and ROLES.rank(ids[0].name) >= ROLES.rank("id")
         guess.give(repeating[0] if is_counter and repeating else ids[0], "job")
+    _part_repeated_visits(guess, named)
     for column in guess.unplaced:
         text = h.words(column.label)
-        is_basis = h.FIXED.search(text) or text == "per"
-        if (
-            is_basis
-            and sample(column)
-            and (holds_answers(column) or all(IS_FIXED.get(shown(c)) is not None for c in sample(column)))
-        ):
+        is_basis = bool(sample(column)) and all(IS_FIXED.get(shown(cell)) is not None for cell in sample(column))
+        if (is_basis and not h.UNIT_COLUMN.search(text)) or (holds_answers(column) and h.FIXED.search(text)):
             guess.give(column, "fixed")
+        elif holds_answers(column) and not is_numeric(column) and (h.FOR_A_PIECE.search(text) or text == "variable"):
+            guess.give(column, "per-piece")
         elif text == "needs":
             guess.give(column, "needs")
         elif is_numeric(column) and _is_setup(column):
@@ -87,6 +80,23 @@ def guess_operations(guess: Guess, named: _Named) -> None:
         guess.give((times or numbers)[0], "time", "sure" if times else "likely")
     elif not guess.first("time") and (setups := guess.all("setup")) and not numbers:
         guess.give(setups[-1], "time", per="order")
+
+
+def _part_repeated_visits(guess: Guess, named: _Named) -> None:
+    """If a job seems to pass a stage twice, its id may be in another column, or it has two named steps there."""
+    job, stage = guess.first("job"), guess.first("stage")
+    if not job or not stage or guess.all("machine", "step") or not _repeat(job, stage):
+        return
+    if other := next((c for c in named("job") if not _repeat(c, stage) and not is_unique(c)), None):
+        if not guess.is_told(job):
+            guess.withdraw(job)
+            guess.give(other, "job", "likely")
+    elif other := next((c for c in named("stage") if c not in guess.roles and not _repeat(job, c)), None):
+        guess.give(other, "step", "likely")
+
+
+def _repeat(first: Column, second: Column) -> bool:
+    return len({(cell, second.cells.get(row)) for row, cell in first.cells.items()}) < len(first.cells)
 
 
 def _is_setup(column: Column) -> bool:
@@ -110,7 +120,8 @@ def _is_work(column: Column) -> bool:
 def _unlikeliness(column: Column) -> tuple[bool, ...]:
     text = h.words(column.label)
     is_of_staff = re.search(r"labou?r|man |person|operator|personal|人工", text)
-    return says_nothing(column), bool(is_of_staff), _is_for_the_order(column), not h.FOR_A_PIECE.search(text)
+    is_usual = h.FOR_A_PIECE.search(text) or ROLES.get(column.name) == "time"
+    return says_nothing(column), bool(is_of_staff), _is_for_the_order(column), not is_usual
 
 
 def _is_for_the_order(column: Column) -> bool:
@@ -125,9 +136,9 @@ def _guess_places(guess: Guess, named: _Named) -> None:
     if stage and not guess.is_told(stage):
         # A work centre may be a number too, but it is the same place for every job.
         worded = [
-            c for c in stages if c.cells and (not _numbers_steps(c) or ROLES.rank(c.name) < ROLES.rank("process id"))
+            c for c in stages if c.cells and (not numbers_steps(c) or ROLES.rank(c.name) < ROLES.rank("process id"))
         ]
-        places = [column for column in worded if not _numbers_steps(column) or not _is_called_a_stage(column)]
+        places = [column for column in worded if not numbers_steps(column) or not is_called_a_stage(column)]
         stage = next(iter([*places, *worded]), stage)
         step = step or next((column for column in stages if column is not stage and share_of_times(column) == 1), None)
     if step and not guess.is_told(step) and not (is_numeric(step) and (stage or machine)):
@@ -141,11 +152,11 @@ def _guess_places(guess: Guess, named: _Named) -> None:
             guess.give(column, role)
 
 
-def _numbers_steps(column: Column) -> bool:
+def numbers_steps(column: Column) -> bool:
     return all(_NUMBERED_STEP.fullmatch(shown(cell)) for cell in sample(column))
 
 
-def _is_called_a_stage(column: Column) -> bool:
+def is_called_a_stage(column: Column) -> bool:
     return ROLES.rank(column.name) < ROLES.rank("work center id") and ROLES.get(column.name) == "stage"
 
 
@@ -169,12 +180,20 @@ def question_times(guess: Guess) -> None:
             guess.ask(
                 column, f"it holds times, as {guess.table.heading(time)} does. What are they?", LEAVE_OUT, *choices
             )
+        elif guess.first("quantity") and holds_answers(column) and not is_numeric(column) and _varies(guess, column):
+            guess.ask(column, "does it say that a time is for the whole order?", ("yes", "fixed"), ("no", "ignore"))
         elif is_foreign and is_numeric(column) and named_role(column, known) is None:
             guess.ask(column, "its header is not known. What does it hold?", *_by_its_values(guess, column), LEAVE_OUT)
     for column in guess.all("setup") if guess.first("family") else ():
         if h.CHANGEOVER.search(h.words(column.label)) and not guess.is_told(column):
             between = "only between families: give that with --changeover"
             guess.ask(column, "is it spent before every job?", ("yes", "setup"), (between, "ignore"))
+
+
+def _varies(guess: Guess, column: Column) -> bool:
+    """Whether it speaks of operations, and not of whole jobs."""
+    jobs = guess.key.cells if guess.key else {}
+    return len({(jobs.get(row), cell) for row, cell in column.cells.items()}) > len(set(jobs.values()))
 
 
 def _by_its_values(guess: Guess, column: Column) -> list[tuple[str, str]]:
@@ -188,92 +207,3 @@ def _by_its_values(guess: Guess, column: Column) -> list[tuple[str, str]]:
         elif len({texts[0] for texts in by_job.values()}) == 1:
             choices.insert(0, ("the number of the step", "step"))
     return choices
-
-
-def settle_machines(guess: Guess, cells: Cells) -> None:
-    """Decides, or asks, what a machine at two stages is, and what two rows with one step number are."""
-    flags, options = guess.context.flags, guess.options
-    options.update({name: told for name in ("shared_machines", "same_step") if (told := getattr(flags, name))})
-    stage, machine = guess.first("stage"), guess.first("machine")
-    if not guess.key or not (stage or machine):
-        return
-    rows = Operations(MappedTable(guess.page, guess.mapping()), cells)
-    if stage and machine and not guess.context.stages and "shared_machines" not in options:
-        _settle_shared(guess, rows, stage, machine)
-    if guess.first("step") and "same_step" not in options:
-        _question_same_step(guess, rows)
-
-
-def _settle_shared(guess: Guess, rows: Operations, stage: Column, machine: Column) -> None:
-    at_stage: dict[str, set[str]] = {}
-    for row, names in rows.machines.items():
-        at_stage.setdefault(rows.written.get(row, ""), set()).update(names)
-    shared = [name for name, count in Counter(n for names in at_stage.values() for n in names).items() if count > 1]
-    if not shared:
-        return
-    are_steps = _numbers_steps(stage) and not guess.first("step") and not guess.is_told(stage)
-    counted = _are_counted_afresh(list(at_stage.values()))
-    several = any(len(names) > 1 for names in at_stage.values())
-    choices = Counter(
-        (job, rows.written.get(r)) for job, its in rows.rows_of.items() for r in its for _ in rows.machines.get(r, ())
-    )
-    has_choices, are_digits = max(choices.values(), default=0) > 1, all(map(str.isdecimal, shared))
-    is_of_stages = _is_called_a_stage(stage) or not are_steps
-    how = guess.context.flags.shared_machines
-    if counted and several and is_of_stages and (has_choices or are_digits):
-        how = "apart"
-    elif counted and (is_of_stages or not _machines_keep_their_order(rows)):
-        answers = (
-            answer("it is one machine", shared_machines="one"),
-            answer("each stage has its own", shared_machines="apart"),
-        )
-        guess.ask(
-            machine, f'"{shared[0]}" is named at several stages. Is it one machine?', *answers[:: -1 if several else 1]
-        )
-        return
-    guess.options["shared_machines"] = how or "one"
-    if how != "apart" and are_steps:
-        guess.give(stage, "step")
-        guess.options.setdefault("same_step", "alternatives")
-
-
-def _are_counted_afresh(by_stage: list[set[str]]) -> bool:
-    """Whether the machines of every stage are M1, M2, … or 1, 2, …"""
-    firsts = set()
-    for names in by_stage:
-        numbers = sorted(int(found[2]) for name in names if (found := _GENERIC_MACHINE.fullmatch(name)))
-        if len(numbers) < len(names) or any(after != before + 1 for before, after in pairwise(numbers)):
-            return False
-        firsts.add(numbers[0])
-    return firsts in ({0}, {1})
-
-
-def _machines_keep_their_order(rows: Operations) -> bool:
-    routes = {job: [name for row in its for name in rows.machines.get(row, ())] for job, its in rows.rows_of.items()}
-    try:
-        stage_order(routes, "")
-    except InputError:
-        return False
-    return True
-
-
-def _question_same_step(guess: Guess, rows: Operations) -> None:
-    for job, its_rows in rows.rows_of.items():
-        first: dict[object, str] = {}
-        for row in its_rows:
-            if row in rows.steps and row in rows.written:
-                if (other := first.setdefault(rows.steps[row], rows.written[row])) == rows.written[row]:
-                    continue
-                answers = [answer("they are done one after the other", same_step="in-turn")]
-                either = answer("either of them does the step", same_step="alternatives")
-                if not (stage := guess.first("stage")):
-                    answers.insert(0, either)
-                elif not guess.first("machine"):
-                    answers.append(either._replace(flags=either.flags + guess.answer("", stage, "machine").flags))
-                step = shown(rows.source.of["step"].cells[row])
-                text = (
-                    f'"{job}" has two steps numbered {step}: {other} and {rows.written[row]}. Steps cannot run side '
-                    "by side."
-                )
-                guess.questions.append(Question(f"{guess.table.place}: {text} What are they?", tuple(answers)))
-                return

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable
 
-from ....shop.validation import MAX_STAGES
-from ...questions import Question, answer
-from ..files.grid import Row, shown
-from ..flags import Flags
-from ..parsing.header import corner_role
-from ..parsing.table import is_value
-from ..words.names import Spellings
-from ..words.roles import ROLES
-from ..words.values import FOOTERS, JOB_LIKE, STAGE_LIKE
+from .....shop.validation import MAX_STAGES
+from ....questions import Question, answer
+from ...files.grid import Row, shown
+from ...flags import Flags
+from ...parsing.header import corner_role
+from ...parsing.table import is_value
+from ...words.names import Spellings
+from ...words.roles import ROLES
+from ...words.values import FOOTERS, JOB_LIKE, STAGE_LIKE
 
 _FACTS_OF_A_JOB = ("due", "release", "family", "weight", "quantity")
 

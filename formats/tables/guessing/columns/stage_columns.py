@@ -3,13 +3,13 @@
 import re
 from itertools import pairwise
 
-from ...questions import Answer, Question, answer
-from ..files.grid import Cell, shown
-from ..mapping import FACTS
-from ..parsing.table import Column, Table, counts_up, is_time, is_value
-from ..words import headers as h
-from ..words.values import STAGE_LIKE
-from .evidence import (
+from ....questions import Answer, Question, answer
+from ...files.grid import Cell, shown
+from ...mapping import FACTS
+from ...parsing.table import Column, Table, counts_up, is_time, is_value
+from ...words import headers as h
+from ...words.values import STAGE_LIKE
+from ..evidence import (
     holds_dates,
     is_evidently_time,
     is_named_as_a_stage,
@@ -22,7 +22,7 @@ from .evidence import (
     speaks_of_time,
     typical,
 )
-from .guess import Guess
+from ..guess import Guess
 
 _FAR_LARGER = 30
 
@@ -99,13 +99,16 @@ def pair_setups(guess: Guess) -> None:
     by_subject = {h.subject_of(column.name): column for column in stages}
     for setup in setups:
         subject, is_timed = h.subject_of(setup.name), speaks_of_time(setup) or guess.is_told(setup)
+        is_sure = subject or guess.is_told(setup) or guess.first("quantity")
+        if not is_sure and not is_timed:
+            continue
         if partner := by_subject.get(subject) if subject or speaks_of_time(next(iter(stages), setup)) else None:
             name = guess.context.known.find(h.subject_of(partner.name)) or partner.name
             guess.describe(partner, stage=name)
             guess.give(setup, "setup", stage=name)
         elif guess.roles.get(setup) == "setup" or (not subject and is_timed and len(stages) == 1):
             guess.give(setup, "setup")
-        elif not subject and is_timed and stages:
+        elif not subject and is_timed and stages and not h.PREPARING.search(h.words(setup.label)):
             guess.withdraw(setup)
             choices = ("it is spent before each of the job's operations", "setup"), ("it is a stage", "stage")
             guess.ask(
@@ -167,7 +170,7 @@ def _doubt(guess: Guess, column: Column, others: list[Column]) -> str | None:
         return "its header speaks of something else" if h.NOT_WORK.search(text) and not _has_process(text) else None
     if STAGE_LIKE.fullmatch(column.name[:60]) or not plain_numbers(column):
         return None
-    if h.MEASURE_WITHIN.search(text) and not h.PROCESS.search(text.rpartition(" ")[2]):
+    if h.MEASURE_WITHIN.search(text) and not re.search(r" \d$", text) and not h.PROCESS.search(text.rpartition(" ")[2]):
         return "its header speaks of something else"
     if is_named_as_a_stage(column):
         return None
@@ -191,7 +194,7 @@ def _doubt(guess: Guess, column: Column, others: list[Column]) -> str | None:
     if evident and all(any(min(at, column.index) < c.index < max(at, column.index) for c in between) for at in evident):
         return "it stands apart from the stages"
     is_foreign = any(holds_dates(c) and named_role(c, known) is None for c in between)
-    is_order_list = not others and guess.first("quantity") and len(between) > 3
+    is_order_list = not others and guess.first("quantity") and (len(between) > 3 or guess.first("product"))
     return "nothing says that they are times" if is_foreign or is_order_list else None
 
 

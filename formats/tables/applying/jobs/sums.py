@@ -5,13 +5,13 @@ from heapq import nlargest
 from itertools import groupby
 from math import isclose
 
-from ..files.grid import DASHES, shown
-from ..parsing.cells import BadCell, Cells, Exact
-from ..parsing.numbers import Unclear
-from ..parsing.table import Column, Table
-from ..parsing.totals import doubtful_totals
-from ..words.values import HINTS_AT_A_TOTAL
-from .mapped_table import MappedTable
+from ...files.grid import DASHES, shown
+from ...parsing.cells import BadCell, Cells, Exact
+from ...parsing.numbers import Unclear
+from ...parsing.table import Column, Table
+from ...parsing.totals import doubtful_totals
+from ...words.values import HINTS_AT_A_TOTAL
+from ..mapped_table import MappedTable
 
 
 def drop_sums(source: MappedTable, cells: Cells, names: Column | None) -> None:

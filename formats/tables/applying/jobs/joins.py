@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
-from ....shop.errors import InputError, some_of
-from ....shop.model import Stage
-from ...routes import stage_order
-from ..files.grid import quoted
-from ..parsing.cells import Cells
-from ..words.names import folded
+from .....shop.errors import InputError, some_of
+from .....shop.model import Stage
+from ....routes import stage_order
+from ...files.grid import quoted
+from ...parsing.cells import Cells
+from ...words.names import folded
+from ..mapped_table import MappedTable
 from .drafts import Draft, Facts, JobList
 from .job_rows import read_job_rows
-from .mapped_table import MappedTable
 from .operation_rows import read_operation_rows
 
 _MOST_NAMED = 1000
@@ -90,8 +90,9 @@ def _add_routings(
             draft.times, draft.needs = routing.times | draft.times, routing.needs | draft.needs
         for stage, named in routings.machines.items():
             known = machines.get(stage)
-            are_names = isinstance(known, tuple) and isinstance(named, tuple)
-            machines[stage] = tuple(dict.fromkeys(known + named)) if are_names else known or named  # type: ignore[operator,arg-type]
+            if isinstance(known, tuple) and isinstance(named, tuple):
+                known = tuple(dict.fromkeys(known + named))
+            machines[stage] = known or named
         routes |= routings.routes
         found.remarks += [f"routings by {source.key_noun} from {source.table.short_place}", *routings.remarks]
     _require_routed(found, routed, main, cells)

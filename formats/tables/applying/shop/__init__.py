@@ -1,0 +1,1 @@
+"""The shop from its tables and flags: stages, machines, changeovers, hours and settings."""

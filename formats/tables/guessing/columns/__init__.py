@@ -1,0 +1,1 @@
+"""Guesses at the columns of a table of jobs, orders or routings."""
