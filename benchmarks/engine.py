@@ -1,6 +1,7 @@
 """The engine in real shops: python -m benchmarks.engine [his] [constraints] [scale] [compile]
 
-Every figure is a ratio to a simpler case in the same run, except the compile times.
+Every figure is a ratio to a simpler case in the same run, except the compile times. `scale` and `compile` take
+some minutes, and run only when they are named.
 """
 
 import argparse
@@ -137,8 +138,8 @@ PARTS = {"his": compare_his, "constraints": compare_constraints, "scale": compar
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    for part in parser.parse_args().parts or PARTS:
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    for part in parser.parse_args().parts or ["his", "constraints"]:
         PARTS[part]()
 
 

@@ -88,6 +88,7 @@ def fill_places(buffers: Buffers, occupancy: Occupancy, free: Ints, ranks: Ints,
 def occupancy_of(buffers: Buffers, work: Work, zeros: Zeros) -> Occupancy:
     """A running job may still wait as well, while its machine changes over ahead of it."""
     stages, jobs = work.times.shape
+    hold_in_python = hold.py_func  # type: ignore[attr-defined]
     occupancy = Occupancy(
         zeros(stages),
         zeros(stages),
@@ -104,7 +105,7 @@ def occupancy_of(buffers: Buffers, work: Work, zeros: Zeros) -> Occupancy:
         following = stages if state.cancelled else state.job.next_stage(state.stage + 1)
         for operation, stage in ((state.holding, state.stage), (state.operation, following)):
             if operation and stage < stages:
-                hold.py_func(buffers, occupancy, job, stage, work.machine_numbers[operation.machine], operation.end)
+                hold_in_python(buffers, occupancy, job, stage, work.machine_numbers[operation.machine], operation.end)
     return occupancy
 
 

@@ -141,8 +141,8 @@ def _windows(hours: OpenHours, origin: Time, until: Time, *, repeats: bool) -> I
 def _period(shop: Shop) -> tuple[Time, bool]:
     """The interval at which the hours repeat, or 0, and whether they do so exactly."""
     intervals = {closure.every for closure in (*shop.closed, *shop.overtime) if closure.every}
-    owners = [shop.calendar, *shop.stages, *shop.resources, *(s for stage in shop.stages for s in stage.specs.values())]
-    if any(owner.shifts for owner in owners):
+    shifts = [shop.calendar.shifts, *(stage.shifts for stage in shop.stages), *(each.shifts for each in shop.resources)]
+    if any(shifts) or any(shop.spec_of(machine).shifts for machine in shop.stage_of):
         intervals.add(7 * shop.calendar.duration(timedelta(days=1)))
     if not intervals:
         return 0, True

@@ -25,7 +25,7 @@ class Resources(NamedTuple):
     `count` is by resource. `held` has a row (resource, until) for each unit that running work holds.
     """
 
-    count: Ints
+    count: Ints  # type: ignore[assignment]
     first_need: Ints
     needs: Ints
     of_stage: Ints

@@ -112,7 +112,8 @@ class Problem:
 
 
 def problem_of(work: Work) -> Problem:
-    instants = np.concatenate((work.left, work.free, [work.situation.now]))
+    first_free = np.minimum.reduceat(work.free, work.first_machine[:-1])
+    instants = np.concatenate((work.left, first_free, [work.situation.now]))
     load = int((work.times.sum(axis=1) // np.diff(work.first_machine)).max())
     longest_job = int(work.times.sum(axis=0).max(initial=0) + work.transfers.sum())
     return Problem(work, min(int(instants[instants < NEVER].max()) + _SLACK * (load + longest_job) + 1, NEVER // 2))

@@ -43,8 +43,8 @@ class Queues(NamedTuple):
     """By stage: the jobs that are on their way, and those that are there.
 
     `arrivals[stage]` holds (time, job) in time order from `head` up to `tail`, and a time of NEVER at `tail`.
-    `waiting` is the bit set of the ranks that may ask for a machine, `count` its size, and `summary` the bit set of
-    its words that are not 0.
+    `waiting` is the bit set of the ranks that may ask for a machine, `listed` its size, and `summary` the bit set
+    of its words that are not 0.
     """
 
     arrivals: Ints
@@ -52,7 +52,7 @@ class Queues(NamedTuple):
     tail: Ints
     waiting: Ints
     summary: Ints
-    count: Ints
+    listed: Ints
 
 
 class Machines(NamedTuple):

@@ -25,7 +25,7 @@ def _advance_stage_by_stage(shop: Dispatch, until: Time, limit: Time) -> Time:
             wake = free = NEVER
             for machine in range(first, stop):
                 wake, free = min(wake, machines.wake[machine]), min(free, machines.free[machine])
-            now = min(wake if shop.queues.count[stage] else NEVER, max(next_arrival(shop.queues, stage), free))
+            now = min(wake if shop.queues.listed[stage] else NEVER, max(next_arrival(shop.queues, stage), free))
             if now >= until:
                 break
             negotiate(shop, None, stage, now)

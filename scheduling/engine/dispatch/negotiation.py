@@ -103,7 +103,7 @@ def negotiate(shop: Dispatch, plant: Plant | None, stage: int, now: Time) -> Non
             add(queues, stage, ranking.rank[job, stage])
         else:
             plant_rules.arrive(shop, plant, stage, job)
-    idle = _find_idle(shop, plant, stage, now, is_news) if queues.count[stage] else 0
+    idle = _find_idle(shop, plant, stage, now, is_news) if queues.listed[stage] else 0
     for group in range(queues.summary.shape[1]):
         words = queues.summary[stage, group]
         while words and idle:

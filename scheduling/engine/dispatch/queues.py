@@ -37,7 +37,7 @@ def add(queues: Queues, stage: int, rank: int) -> None:
     """The rank must not be listed."""
     queues.waiting[stage, rank >> 6] |= 1 << (rank & 63)
     queues.summary[stage, rank >> 12] |= 1 << (rank >> 6 & 63)
-    queues.count[stage] += 1
+    queues.listed[stage] += 1
 
 
 @inlined
@@ -46,7 +46,7 @@ def remove(queues: Queues, stage: int, rank: int) -> None:
     rest = queues.waiting[stage, rank >> 6] ^ 1 << (rank & 63)
     queues.waiting[stage, rank >> 6] = rest
     queues.summary[stage, rank >> 12] ^= (rest == 0) << (rank >> 6 & 63)
-    queues.count[stage] -= 1
+    queues.listed[stage] -= 1
 
 
 @inlined
