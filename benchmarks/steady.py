@@ -83,8 +83,8 @@ def _count(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--weeks", type=int, default=10)
-    parser.add_argument("--strategies", nargs="+", default=["his", "spt", "search"])
+    parser.add_argument("--weeks", type=int, default=5)
+    parser.add_argument("--strategies", nargs="+", default=["his"])
     arguments = parser.parse_args()
     print("strategy  starts as shown (least)  with free reordering  week ends later by (most)  plans a week")
     for strategy in arguments.strategies:
