@@ -1,8 +1,8 @@
 """How soon a busy shop acknowledges a breakdown: python -m benchmarks.responsiveness
 
-A paced shop on loopback, with its dashboard. First it gets a burst of 1,200 orders over HTTP, 100 at a time, and then, in a new shop
-with shifts, an order of 2,000 jobs for his to plan. Meanwhile a breakdown is sent every quarter of a second. The peer
-is the same breakdown before the load. It fails if an order is neither applied once nor told to retry.
+A paced shop on loopback, with its dashboard. First it gets a burst of 1,200 orders over HTTP, 100 at a time. Then a new
+shop with shifts gets an order of 2,000 jobs for his to plan. Meanwhile a breakdown is sent every quarter of a second.
+The peer is the same breakdown before the load. It fails if an order is neither applied once nor told to retry.
 """
 
 import argparse

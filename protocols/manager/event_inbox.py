@@ -13,10 +13,10 @@ from msgspec.structs import replace
 from ...formats.exact_json import loads
 from ...formats.scenario.event_json import unvalidated_event
 from ...shop.errors import InputError
-from ...shop.events import Event, Order, Undo
+from ...shop.events import Event, Order, Sync, Undo
 from ...shop.model import Shop
 from ...shop.situation import Plan
-from ...shop.ticks import Time, to_number
+from ...shop.ticks import UNIT, Time, to_number
 from ..messages.envelope import Message
 from ..messages.operator import FLOOR_EVENTS, MOST_WAITING, Accepted, Cost, Rejected, Submit, too_many_events
 from ..roles.base import Role, SetTimer
@@ -41,6 +41,16 @@ _Askers = dict[str, Message]
 def read_event(event: Raw, shop: Shop) -> Event:
     """Not validated yet."""
     return unvalidated_event(loads(bytes(event), "the event"), shop, "the event")
+
+
+def _digest(event: Event) -> str:
+    """Receipts are kept for ever, so a field that a later release adds must stay out while it has its default.
+
+    msgspec leaves out a number only if it is the default's very object.
+    """
+    if isinstance(event, Order | Sync):
+        event = replace(event, jobs=tuple(replace(job, size=UNIT) if job.size == UNIT else job for job in event.jobs))
+    return sha256(msgspec.json.encode(event, order="deterministic")).hexdigest()
 
 
 class Submission(Struct):
@@ -74,7 +84,7 @@ class EventInbox:
         except InputError as error:
             self._manager.reply(sender, message, Rejected(str(error), invalid=True))
             return
-        key, digest = message.id, sha256(msgspec.json.encode(event, order="deterministic")).hexdigest()
+        key, digest = message.id, _digest(event)
         queue = self._queue_for(event)
         earlier = self._from_the_floor.get(key) or self._others.get(key) or self._history.receipt(key)
         until, rejection = self._turned_away.get((sender, key, message.conversation_id), (0, None))

@@ -33,7 +33,7 @@ def test_a_shift_leaders_commands_each_with_its_dry_run(tmp_path):
             ("sync", listed, "--cancel-missing", "1 new, 1 changed, 2 unchanged, 0 missing"),
         ]:
             for flags in (["--dry-run"], []):
-                assert said in in_process("send", *words, *flags, "--state", state).stdout
+                assert said in in_process("send", *words, *flags, "--timeout", 120, "--state", state).stdout
         found = status()
         assert "sync, from operator, id " in in_process("replay", "--state", state).stdout
     assert [it["type"] for it in found["reports"]] == ["start", "done", "undo"]
