@@ -15,7 +15,7 @@ from .lean_agent import LeanAgent, Message
 
 FIRST_PAUSE_SECONDS = 0.05
 LONGEST_PAUSE_SECONDS = 1.0
-LOGINS_AT_ONCE = 32  # of a thousand at once, each would be so slow that it timed out
+LOGINS_AT_ONCE = 8  # each turn of the event loop serves them all, and an event takes several turns to be answered
 
 _log = logging.getLogger(__name__)
 _login_slots: WeakValueDictionary[tuple[asyncio.AbstractEventLoop, str], asyncio.Semaphore] = WeakValueDictionary()
