@@ -105,7 +105,7 @@ def kind_by_columns(page: Page) -> Holds | None:
             if any(holds_dates(c) or is_numeric(c) for c in table.columns if _field(c) == "from")
             else "changeovers"
         )
-    if is_about_jobs or "time" in fields:
+    if is_about_jobs or any(_field(c) == "time" and h.words(c.label) != "hours" for c in table.columns):
         return None
     stages = [column for column in table.columns if _field(column) == "stage"]
     if stages and fields & _DESCRIBING:

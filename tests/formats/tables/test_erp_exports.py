@@ -117,6 +117,23 @@ def test_a_job_shop_is_refused(text):
     assert "job shop" in refusal(text, machines=None)
 
 
+def test_numbered_steps_against_the_order_of_a_shop_of_stages_are_refused():
+    stages = [["Stage", "Machines"], ["Cut", "Saw"], ["Shape", "Mill"]]
+    rows = [
+        ["Job", "Op no", "Machine", "Time"],
+        ["A", 1, "Saw", 1],
+        ["A", 2, "Mill", 1],
+        ["B", 2, "Saw", 1],
+        ["B", 1, "Mill", 1],
+    ]
+    assert "job shop" in refusal(workbook({"Stages": stages, "Jobs": rows}), machines=None)
+
+
+def test_a_machines_own_hours_in_a_list_of_machines_are_not_passed_over():
+    sheets = {"Machines": [["Stage", "Machines", "Hours"], ["Cut", 1, 8]], "Jobs": [["Job", "Cut"], ["A", 1]]}
+    assert "ignore=Machines!Hours" in refusal(workbook(sheets))
+
+
 def test_the_orders_own_columns_are_kept_with_the_job():
     (job,) = read("Order,Product,Qty,Cut,Notes,Price\nA,Hinge,3,2,rush,9\n")[0].jobs
     assert (job.info, job.times) == ({"Product": "Hinge", "Qty": "3", "Notes": "rush"}, (6 * UNIT,))

@@ -24,6 +24,11 @@ _NOUGHTS = {0, "0", *DASHES}
 def read_job_rows(source: MappedTable, cells: Cells, shop: Sequence[Stage]) -> JobList:
     """`shop` holds the stages if they are known beforehand."""
     table, columns = source.table, source.times
+    for column in source.all("machine", "machine-count", "needs"):
+        raise InputError(
+            f"{table.place}, {table.heading(column)}: only a row for each operation can name its machine or its needs. "
+            "Say --layout operations, or give a sheet Times by machine or Needs."
+        )
     counts = _machine_counts(table, columns, source.key, cells) if columns else {}
     _drop_rows_without_work(source, cells, keep_named=bool(shop) or not columns)
     if source.mapping.holds == "jobs":

@@ -5,7 +5,7 @@ from ....questions import Question
 from ...applying.mapped_table import dates_with_times
 from ...files.book import Page
 from ...files.grid import DASHES, shown
-from ...mapping import FACTS
+from ...mapping import FACTS, Layout
 from ...parsing.dates import is_date, time_of_day
 from ...parsing.header import headed_rows
 from ...parsing.sheet_tables import table_on
@@ -42,8 +42,8 @@ def guess_job_table(context: Context, page: Page, takes_layout: bool = True) -> 
     flags, sheet = context.flags, page.sheet
     told = flags.layout if takes_layout else None
     across = told == "columns" if told else jobs_run_across(headed_rows(sheet), flags, context.known, sheet.place)
-    layout = "columns" if across is True else "jobs"
-    guess = Guess(context, page, table_on(sheet, "jobs", layout), "jobs", layout)  # type: ignore[arg-type]
+    layout: Layout = "columns" if across is True else "jobs"
+    guess = Guess(context, page, table_on(sheet, "jobs", layout), "jobs", layout)
     if isinstance(across, Question):
         guess.questions.append(across)
     table = guess.table
@@ -102,9 +102,8 @@ def _are_times_of_day(dates: Column, clocks: Column) -> bool:
 def _guess_job_rows(guess: Guess, named: Named) -> None:
     table, context = guess.table, guess.context
     stage_count = len(context.stages) or context.flags.stage_count
-    for column in guess.all("time", "machine", "step"):
-        if guess.roles[column] == "time":
-            guess.give(column, "stage", "told")
+    for column in guess.all("time"):
+        guess.give(column, "stage", "told")
     forced = [*guess.all("stage"), *(column for column in guess.unplaced if context.known.find(column.name))]
     unnamed = named(None)
     if not forced and not any(share_of_times(c) and not h.SETUP.search(h.words(c.label)) for c in unnamed):

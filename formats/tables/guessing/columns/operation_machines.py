@@ -25,8 +25,20 @@ def settle_machines(guess: Guess, cells: Cells) -> None:
     rows = Operations(MappedTable(guess.page, guess.mapping()), cells)
     if stage and machine and not guess.context.stages and "shared_machines" not in options:
         _settle_shared(guess, rows, stage, machine)
+    elif stage and machine and _are_steps_in_a_known_shop(guess, rows, stage):
+        guess.give(stage, "step")
+        options.setdefault("same_step", "alternatives")
     if guess.first("step") and "same_step" not in options:
         _question_same_step(guess, rows)
+
+
+def _are_steps_in_a_known_shop(guess: Guess, rows: Operations, stage: Column) -> bool:
+    """Where every row names machines of the shop, they say the stage, and an operation's number only its turn."""
+    known = guess.context.known
+    named = {name for names in rows.machines.values() for name in names}
+    are_placed = len(rows.machines) == len(rows.written) and all(map(known.find, named))
+    are_numbers = numbers_steps(stage) and not any(map(known.find, set(rows.written.values())))
+    return are_placed and are_numbers and not guess.first("step")
 
 
 def _settle_shared(guess: Guess, rows: Operations, stage: Column, machine: Column) -> None:
