@@ -96,7 +96,9 @@ class _Reader:
         ]
         for table in self._job_tables:
             parts += [
-                f"{facts} from '{table.of[role].label[:40]}'" for role, facts in _FACTS.items() if role in table.of
+                f"{facts} from '{table.of[role].label[:40]}'"
+                for role, facts in _FACTS.items()
+                if role in table.of and table.of[role].cells
             ]
         if idle := [name for name, draft in found.drafts.items() if not draft.times]:
             parts.append(f"no work for {listed(idle)}")

@@ -59,9 +59,6 @@ class Cells:
     def remark(self, text: str) -> None:
         self._remarks[text] = None
 
-    def remark_all(self, texts: Iterable[str]) -> None:
-        self._remarks.update(dict.fromkeys(texts))
-
     def fault(self, table: Table, row: int, column: Column, message: str) -> None:
         found = self._problems.setdefault(table.place, [])
         if (problem := (row, column.index, f"{table.where(row, column)}: {message}")) in found[-_REPORTED:]:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from msgspec.structs import replace
 
+from .....shop.errors import some_of
 from .....shop.model import Changeover, MachineSpec, Stage
 from .....shop.ticks import UNIT
 from .....shop.validation import MAX_MACHINES, MAX_STAGES, require_at_most
@@ -88,8 +89,9 @@ def read_machines(
     found = {row: known.find(name) for row, name in cells.names(table, of["machine"]).items()}
     if is_strict or not any(found.values()):
         cells.known_names(table, of["machine"], known, "machine")
-    table.drop([row for row, name in found.items() if name is None], "no job uses it")
-    cells.remark_all(table.remarks)
+    if unused := [row for row, name in found.items() if name is None]:
+        cells.remark(f"no job uses {some_of([shown(of['machine'].cells[row]) for row in unused])}")
+        table.drop(unused)
     _read_rules(source, {row: [places[name]] for row, name in found.items() if name}, cells, rules)
 
 
