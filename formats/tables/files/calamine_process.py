@@ -12,6 +12,8 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from ....system.memory import limit_memory
+
 _MOST_BYTES = 2 << 30
 
 
@@ -31,9 +33,6 @@ def _sheets(book: CalamineWorkbook, most_cells: int) -> Iterator[tuple[str, Any]
 
 
 if __name__ == "__main__":
-    if sys.platform == "linux":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_BYTES, _MOST_BYTES))
+    limit_memory(_MOST_BYTES)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     pickle.dump(list(_sheets(workbook, int(sys.argv[1]))), sys.stdout.buffer)

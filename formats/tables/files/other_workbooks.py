@@ -10,7 +10,6 @@ import re
 import subprocess
 import sys
 from datetime import date, datetime, time, timedelta
-from pathlib import Path
 from typing import Any
 
 from ....shop.errors import InputError
@@ -63,7 +62,7 @@ class OtherWorkbook:
 
 
 def _read_apart(data: bytes, filename: str) -> dict[str, Any]:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("calamine_process.py")), str(MAX_CELLS)]
+    command = [sys.executable, "-P", "-m", f"{__package__}.calamine_process", str(MAX_CELLS)]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=True)
     except subprocess.SubprocessError as error:
