@@ -95,13 +95,11 @@ async def test_every_unfinished_job_agent_gets_its_new_priority(endpoint, tmp_pa
     priorities = {}
     jobs = {"J1": [9], "J2": [5], "J3": [7]}
     async with live_shop(endpoint, tmp_path, shop([1], jobs), "fifo", speed=STILL) as (live, operator):
-        live.group.reacted = lambda role: isinstance(role, JobRole) and priorities.update({role.job.id: role})
+        live.group.reacted = lambda role: isinstance(role, JobRole) and priorities.update({role.job.job.id: role})
         await operator.send({"type": "strategy", "name": "lpt"})
         await operator.send(order(R=[8]))
-        await status_when(
-            operator, lambda _: len({it.priority and it.priority.step for it in priorities.values()}) == 1
-        )
-    assert sorted(["J2", "J3", "R"], key=lambda id: priorities[id].priority.ranks) == ["R", "J3", "J2"]
+        await status_when(operator, lambda _: len({it.update.step for it in priorities.values()}) == 1)
+    assert sorted(["J2", "J3", "R"], key=lambda id: priorities[id].priorities) == ["R", "J3", "J2"]
 
 
 async def test_what_a_sender_may_not_say_or_cannot_be_read_is_turned_away(endpoint, tmp_path):
