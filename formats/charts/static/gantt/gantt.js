@@ -5,7 +5,7 @@ import { fill, html } from "../base/dom.js";
 import { Editor } from "./editing.js";
 import { followKeys, followPointers } from "./gestures.js";
 import { Painter } from "./painter.js";
-import { Palette } from "./palette.js";
+import { assignHues, Palette } from "./palette.js";
 import { Pen } from "./pen.js";
 import { loadOf } from "./resource-load.js";
 import { AXIS, Viewport } from "./viewport.js";
@@ -109,6 +109,7 @@ export class Gantt {
   }
 
   show(scene) {
+    if (!this.scene) assignHues(scene.jobs);
     const wasComparing = Boolean(this.scene?.previous);
     this.scene = scene;
     if (Boolean(scene.previous) !== wasComparing) this.#layOut();

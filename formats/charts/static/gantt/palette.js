@@ -20,6 +20,12 @@ export function hueOf(job, family, crowded) {
   return HUES[hash % HUES.length];
 }
 
+/** Give families their hues in the order of their names, so that each has the same one whatever is in view. */
+export function assignHues(jobs) {
+  const families = new Set(Array.from(jobs.values(), (job) => job.family).filter(Boolean));
+  for (const family of [...families].sort()) hueOf(null, family);
+}
+
 export class Palette {
   #looks = new Map();
 
