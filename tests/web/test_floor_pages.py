@@ -60,6 +60,7 @@ async def page(browser, site):
 async def test_use_counts_only_open_time_and_overdue_work_says_so(page):
     await expect(page.locator("#stages tr", has_text="Cut")).to_contain_text("50%")
     await expect(page.locator(".legend")).to_contain_text("Overdue")
+    await expect(page.locator(".legend")).not_to_contain_text("held")
     await expect(page.locator("#jobs tr", has_text="J2")).to_contain_text("Overdue")
     await expect(page.locator("#jobs tr", has_text="J2").locator("td").nth(3)).to_have_text("Wed 24 Mar")
     await expect(page.locator("#timeline .slip")).to_have_text([re.compile("Saw is late with J2")])

@@ -204,10 +204,10 @@ async def test_the_chart_is_zoomed_panned_and_read_by_keyboard(page, site):
     await expect(page.locator("#inspector h2")).to_have_text(f"Job {await page.locator('.tip strong').inner_text()}")
 
 
-@pytest.mark.parametrize("width", [768, 1100])
-async def test_nothing_overflows_a_tablet_and_no_labels_of_a_state_chart_overlap(page, width):
+@pytest.mark.parametrize(("width", "agent"), [(768, "#jobs button"), (1100, ".machine")])
+async def test_nothing_overflows_a_tablet_and_no_labels_of_a_state_chart_overlap(page, width, agent):
     await page.set_viewport_size({"width": width, "height": 1000})
-    await page.locator("#jobs button").first.click()
+    await page.locator(agent).first.click()
     await expect(page.locator(".state-chart")).to_be_visible()
     assert await page.evaluate("document.documentElement.scrollWidth") <= width
     assert await page.evaluate("""() => {

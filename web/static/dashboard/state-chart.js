@@ -21,8 +21,11 @@ function arrowsOf(transitions, states) {
   return [...arrows.values()];
 }
 
-/** An arrow's path, and where its label begins. One that passes a state goes round it, in a lane of its own. */
-function route({ from, to, side }, lane) {
+/**
+ * An arrow's path, and where its label begins. One that passes a state goes round it, in a lane of its own.
+ * If it is the `second` to leave its state on that side, it leaves lower down, with its label underneath.
+ */
+function route({ from, to, side }, lane, second) {
   const [start, end] = [middleOf(from), middleOf(to)];
   const edge = MIDDLE + (side * BOX.width) / 2;
   if (from === to) return { path: `M${edge} ${start - 6}h10a6 6 0 0 1 0 12h-9`, x: edge + 22, y: start };
@@ -31,10 +34,10 @@ function route({ from, to, side }, lane) {
     return { path: `M${x} ${start + clear}V${end - clear - side}`, x: x + 8 * side, y: (start + end) / 2 };
   }
   const outer = MIDDLE + side * (MIDDLE - 4 - 9 * lane);
-  const [leaves, enters] = [start + 4, end - 7 + 8 * lane];
+  const [leaves, enters] = [start + (second ? 9 : 4), end - 7 + 8 * lane];
   const turn = (dx, dy) => `a6 6 0 0 1 ${dx * side} ${dy * side}`;
   const path = `M${edge} ${leaves}H${outer - 6 * side}${turn(6, 6)}V${enters - 6 * side}${turn(-6, 6)}H${edge + side}`;
-  return { path, x: edge + 6 * side, y: leaves - 8 };
+  return { path, x: edge + 6 * side, y: leaves + (second ? 9 : -8) };
 }
 
 export function stateChart(transitions, current) {
@@ -43,7 +46,8 @@ export function stateChart(transitions, current) {
   const reach = (arrow) => Math.abs(arrow.to - arrow.from);
   const drawn = arrows.map((arrow) => {
     const lane = arrows.filter((other) => other.side === arrow.side && reach(other) > reach(arrow)).length;
-    const { path, x, y } = route(arrow, lane);
+    const sibling = (other) => other.from === arrow.from && other.side === arrow.side && reach(other) > 1;
+    const { path, x, y } = route(arrow, lane, arrows.find(sibling) !== arrow);
     return svg(
       "g",
       { class: states[arrow.from] === current ? "arrow open" : "arrow" },

@@ -137,7 +137,8 @@ export class Store {
   finishOf(job) {
     if (job.cancelled || job.blocked) return null;
     const end = job.finish ?? Math.max(...[this.running, this.ready, this.forecast].flatMap((track) => track.ofJob(job.id).map((bar) => bar.end)));
-    return Number.isFinite(end) ? end : null;
+    if (!Number.isFinite(end)) return null;
+    return job.finish ?? Math.max(end, this.now()); // overdue work has not ended yet
   }
 
   /** What Scene.asOf takes. */

@@ -58,7 +58,7 @@ export class BarPainter {
     if (late) this.used.add("late");
     if (ahead) this.#strip("ahead", bar.start, bar.work, y, { fill: palette.changeover, edge: palette.faint });
     const leaves = Math.max(...batch.map((each) => scene.leavesOf(each, kind)));
-    if (leaves > end) this.#strip("held", end, leaves, y, { fill: palette.held, edge: palette.moved });
+    if (batch.some((each) => each.leaves > each.end)) this.#strip("held", end, leaves, y, { fill: palette.held, edge: palette.moved });
     for (const each of batch) this.#overdueWait(scene.overdueWait(each, lane), y);
     if (width < (this.crowded ? CROWDED : THIN)) {
       pen.block(left, y, width, view.bar, end > bar.end ? palette.alarm : look.thin);

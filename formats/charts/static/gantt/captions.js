@@ -70,7 +70,7 @@ export function captionOf({ bar, kind, track }, lane, scene, times) {
     end > bar.end && ["Overdue by", times.duration(end - bar.end)],
     bar.work > bar.start && Number.isFinite(bar.work) && ["Changeover", `${scene.isAhead(bar, lane) ? "ahead, " : ""}until ${times.instant(bar.work)}`],
     paused > 0 && ["Paused", Number.isFinite(paused) ? times.duration(paused) : "until a repair"],
-    leaves > end && ["Holds the machine", Number.isFinite(bar.leaves) ? `until ${times.instant(leaves)}` : "until it can go on"],
+    bar.leaves > bar.end && ["Holds the machine", Number.isFinite(bar.leaves) ? `until ${times.instant(leaves)}` : "until it can go on"],
     others.length > 0 && ["In a batch with", others.join(", ")],
     waited && ["Waited too long by", times.duration(waited[1] - waited[0])],
     needs.length > 0 && ["Needs", needs.join(", ")],
