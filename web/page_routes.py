@@ -140,7 +140,8 @@ class PageRoutes:
         """Only reads the file. The page sends the jobs as an event, once the user has seen them."""
         require_role(request, "plan", "read an order")
         query, shop = request.query, self._access.shop
-        hints = Hints(columns=tuple(query.getall("column", ())), **{hint: query.get(hint) for hint in _HINTS})
+        given: dict[str, Any] = {hint: query.get(hint) for hint in _HINTS}
+        hints = Hints(columns=tuple(query.getall("column", ())), **given)
         name = query.get("name", "the file")
         jobs, note = await asyncio.to_thread(read_order, await body_of(request), name, shop, hints)
         return json_response({"jobs": [job_to_json(job, shop) for job in jobs], "note": note})

@@ -210,12 +210,16 @@ async def test_nothing_overflows_a_tablet_and_no_labels_of_a_state_chart_overlap
     await page.locator(agent).first.click()
     await expect(page.locator(".state-chart")).to_be_visible()
     assert await page.evaluate("document.documentElement.scrollWidth") <= width
-    assert await page.evaluate("""() => {
+    assert (
+        await page.evaluate("""() => {
       const labels = [...document.querySelectorAll(".arrow text, .state rect")];
       const boxes = labels.map((each) => each.getBoundingClientRect());
       const apart = (a, b) => a.right <= b.left || b.right <= a.left || a.bottom <= b.top || b.bottom <= a.top;
-      return boxes.every((a) => boxes.every((b) => a === b || apart(a, b)));
+      const overlaps = (_, place) => boxes.some((b) => b !== boxes[place] && !apart(boxes[place], b));
+      return labels.filter(overlaps).map((each) => each.textContent);
     }""")
+        == []
+    )
 
 
 async def test_the_page_says_when_it_is_stale_and_catches_up_by_itself(browser, site):
@@ -249,6 +253,7 @@ async def test_on_the_real_clock_the_page_shows_dates_and_reports_operations_don
         await expect(page.locator("#pace")).to_be_hidden()
         await page.locator(".machine").click()
         await button(page, "Operation done: A").dblclick()
+        await expect(page.locator("#toast")).to_contain_text("has finished A")
         await expect(figure(page, "Jobs done")).to_have_text("1 of 2")
         assert [each["job"] for each in (await site.state())["operations"]] == ["A"]
 

@@ -37,7 +37,7 @@ function route({ from, to, side }, lane, second) {
   const [leaves, enters] = [start + (second ? 9 : 4), end - 7 + 8 * lane];
   const turn = (dx, dy) => `a6 6 0 0 1 ${dx * side} ${dy * side}`;
   const path = `M${edge} ${leaves}H${outer - 6 * side}${turn(6, 6)}V${enters - 6 * side}${turn(-6, 6)}H${edge + side}`;
-  return { path, x: edge + 6 * side, y: leaves + (second ? 9 : -8) };
+  return { path, x: edge + (second ? 24 : 6) * side, y: leaves + (second ? 9 : -8) };
 }
 
 export function stateChart(transitions, current) {
