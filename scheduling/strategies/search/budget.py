@@ -23,6 +23,7 @@ _FRUITLESS_ROUNDS = 40
 """After so many whole rounds of annealing that find nothing better, a chain ends early."""
 
 _REPRODUCIBLE_CHAINS = 2
+_OPERATIONS_A_SECOND, _OPERATIONS_AN_ITERATION, _MOST_OPERATIONS = 1e8, 500, 6e7
 _WATCH_SECONDS = 0.04
 _SLICES = 64
 _SLICE_SECONDS = 0.002
@@ -43,6 +44,12 @@ class Allowance:
     def __init__(self, options: Options, deadline: float, share: float) -> None:
         self._options, self._deadline = options, deadline
         self._iterations = int(share * (options.iterations or 0))
+
+    def operations(self, share: float) -> float:
+        """Roughly how many operations NumPy can time in this share of what is left. It is never a long wait."""
+        if self._options.iterations is not None:
+            return min(share * self._iterations * _OPERATIONS_AN_ITERATION, _MOST_OPERATIONS)
+        return min(share * (self._deadline - time.monotonic()) * _OPERATIONS_A_SECOND, _MOST_OPERATIONS)
 
     def take(self, share: float, spare_seconds: float) -> tuple[Options, float]:
         """Options and a deadline for this share of what is left, after keeping some seconds back."""

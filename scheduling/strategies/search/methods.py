@@ -19,15 +19,25 @@ from .budget import Budget
 from .cost import Cost
 from .general.search import GeneralSearch
 from .line.search import line_search
-from .sequence.search import SequenceSearch
-from .sequence.shop import HANDLED, scaled_shop
+from .sequence.beam import beam_sequence
+from .sequence.search import SequenceSearch, Start
+from .sequence.shop import HANDLED, ScaledShop, scaled_shop
 
 Chain: TypeAlias = Callable[[Budget], tuple[Any, Draft]]
 """One thread's search. It answers with its best draft, after a score that only its own kind can be compared with."""
 
 _MOST_CHOICES = 4_000_000
+_FEWEST_FOR_A_BEAM = 60
 _MOST_CYCLES = 2000
 _GAPS_BEHIND_A_HEAD = 64
+
+
+def _suits_a_beam(scaled: ScaledShop, features: Feature, operations: float) -> bool:
+    """A long line whose jobs are all there and weigh the same, for flow time or for the makespan without buffers."""
+    shop, (jobs, stages) = scaled.shop, scaled.shop.times.shape
+    is_even = scaled.routes is None and shop.left.max() <= shop.free[0] and shop.weight.min() == shop.weight.max()
+    has_a_guide = Feature.FLOW_TIME in features or (shop.is_blocking and Feature.TARDINESS not in features)
+    return bool(is_even) and has_a_guide and jobs >= _FEWEST_FOR_A_BEAM and jobs * jobs * stages <= operations
 
 
 class PlacingMethods:
@@ -46,8 +56,11 @@ class PlacingMethods:
     def general(self, start: Draft, *, is_polished: bool) -> Chain:
         return lambda budget: self._general.run(start, is_polished, budget)
 
-    def quick(self, start: Draft) -> Chain | None:
-        """A search over one sequence of all jobs behind the head, if some kernel lists all the shop's features."""
+    def quick(self, start: Draft, beam_operations: float = 0) -> Chain | None:
+        """A search over one sequence of all jobs behind the head, if some kernel lists all the shop's features.
+
+        It may time so many operations in a beam search for its first sequence.
+        """
         work, problem = self._work, self._problem
         if work.features not in HANDLED | Feature.MAX_WAITS or not self._is_small_enough():
             return None
@@ -62,6 +75,9 @@ class PlacingMethods:
             return None
         is_planned = (rest.times > 0) & (start.starts < NEVER)
         first = np.argsort(np.where(is_planned, start.starts, 0).max(axis=0)[scaled.jobs], kind="stable")
+        is_fitted = _suits_a_beam(scaled, work.features, beam_operations)
+        if is_fitted:
+            first = beam_sequence(scaled.shop, beam_operations, for_flow_time=Feature.FLOW_TIME in work.features)
 
         def draft(sequence: SequenceSearch, order: Ints) -> Draft:
             machines = np.full_like(work.times, NONE)
@@ -75,7 +91,7 @@ class PlacingMethods:
         def chain(budget: Budget) -> tuple[Any, Draft]:
             sequence = SequenceSearch(scaled, budget.chain)
             score, order = (line or sequence).run(
-                first, budget, lambda best: budget.show(lambda: draft(sequence, best()))
+                Start(first, is_fitted), budget, lambda best: budget.show(lambda: draft(sequence, best()))
             )
             return score, draft(sequence, order)
 

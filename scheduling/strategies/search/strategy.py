@@ -26,10 +26,11 @@ __all__ = ["StopSearch", "search", "warm"]
 
 _STEADYING_SHARE = 0.1
 _STEADYING_TRIALS = 4
-_PROBING_SHARE, _RELAXED_SHARE, _QUICK_SHARE = 0.08, 0.85, 0.8
+_PROBING_SHARE, _RELAXED_SHARE, _QUICK_SHARE = 0.08, 0.85, 0.9
 """Of what is left: to see whether the constraints are mild, for the plain search if so, or else for a sequence."""
 _FEW_OPERATIONS = 200
 """With no more, moves at single stages gain as much as the sequence does."""
+_BEAM_SHARE = 0.12
 _MILD = 0.015
 """Constraints are mild if they add no more than this share to the plain search's makespan."""
 _REPORT_SECONDS = 0.25
@@ -131,7 +132,7 @@ class _Search:
             return best
         methods = PlacingMethods(work, task.start.draft, frozen, task.goal, best.cost.makespan)
         quick_share = _QUICK_SHARE if np.count_nonzero(work.times) > _FEW_OPERATIONS else 0.5
-        if not is_polished and (quick := methods.quick(best.draft)):
+        if not is_polished and (quick := methods.quick(best.draft, allowance.operations(_BEAM_SHARE))):
             best, is_polished = min([best, *self._found(quick, allowance, quick_share)]), True
         if not best.cost.meets(task.goal):
             best = min([best, *self._found(methods.general(best.draft, is_polished=is_polished), allowance, 1)])

@@ -8,6 +8,7 @@ from ....engine.problem import Problem
 from ....work import Ints
 from ..budget import Budget, Report
 from ..ramp import Ramp
+from ..sequence.search import Start
 from ..sequence.shop import ScaledShop
 from . import insertion_kernel, tour_kernel
 
@@ -19,7 +20,9 @@ NO_WAIT = _ANY_LINE | Feature.BUFFERS | Feature.MAX_WAITS
 _MOST_STOPS = 2000
 _MOST_CHANGEOVERS = 8_000_000
 _MOVES_A_PAIR_OF_JOBS = 200
-_INSERTION_TEMPERATURE, _TOUR_TEMPERATURE = Ramp(0.11, 0.02), Ramp(0.15, 0.015)
+_MOST_TO_MELT = 150
+"""With more jobs, no chain has the time to rebuild a fitted sequence."""
+_INSERTION_TEMPERATURE, _FITTED_TEMPERATURE, _TOUR_TEMPERATURE = Ramp(0.11, 0.02), Ramp(0.045, 0.015), Ramp(0.15, 0.015)
 """In mean operation times."""
 _REACH, _LONGEST_BLOCK, _NEAREST = 60, 3, 8
 _DRAWS = 4096
@@ -59,19 +62,21 @@ class InsertionSearch:
     def __init__(self, scaled: ScaledShop, line: insertion_kernel.Line) -> None:
         self._scaled, self._line = scaled, line
 
-    def run(self, start: Ints, budget: Budget, report: Report) -> tuple[float, Ints]:
+    def run(self, start: Start, budget: Budget, report: Report) -> tuple[float, Ints]:
         """The best sequence that one chain finds, after its makespan."""
-        scaled, jobs = self._scaled, len(start)
-        sequence = np.concatenate(([jobs], start, [jobs])).astype(np.int64)
+        scaled, jobs = self._scaled, len(start.sequence)
+        sequence = np.concatenate(([jobs], start.sequence, [jobs])).astype(np.int64)
         paths = np.zeros((4 * len(sequence) + 1, scaled.shop.times.shape[1]), np.int64)
         paths[0] = scaled.shop.free
+        is_cool = start.is_fitted and (budget.chain % 2 or jobs > _MOST_TO_MELT)
+        temperature = _FITTED_TEMPERATURE if is_cool else _INSERTION_TEMPERATURE
         noise = -budget.generator.gumbel(size=_DRAWS)
         space = insertion_kernel.Workspace(
             sequence, sequence.copy(), np.array([NEVER], np.int64), paths, np.zeros(_DRAWS, np.int64), budget.state()
         )
         for _ in budget.rounds(lambda: int(space.shortest[0])):
             for progress, moves, _ in budget.phase(1.0, _MOVES_A_PAIR_OF_JOBS * jobs**2):
-                space.noise[:] = np.rint(noise * scaled.mean_time * _INSERTION_TEMPERATURE.at(progress))
+                space.noise[:] = np.rint(noise * scaled.mean_time * temperature.at(progress))
                 insertion_kernel.anneal(self._line, space, _REACH, _LONGEST_BLOCK, moves)
                 report(lambda: space.best[1:-1])
                 if space.shortest[0] <= scaled.goal:
@@ -91,9 +96,9 @@ class TourSearch:
         distances[:-1, -1] = ends[:, -1]
         self._nearest = _likeliest_successors(distances, scaled.mean_time)
 
-    def run(self, start: Ints, budget: Budget, report: Report) -> tuple[float, Ints]:
+    def run(self, start: Start, budget: Budget, report: Report) -> tuple[float, Ints]:
         """The best sequence that one chain finds, after its makespan."""
-        tour = np.append(start, len(start)).astype(np.int64)
+        tour = np.append(start.sequence, len(start.sequence)).astype(np.int64)
         lengths = np.full(2, self._distances[tour, np.roll(tour, -1)].sum(dtype=np.int64), np.int64)
         draws, tolerances = budget.generator.exponential(size=_DRAWS), np.zeros(_DRAWS, np.int64)
         space = tour_kernel.Workspace(

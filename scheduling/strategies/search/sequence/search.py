@@ -17,6 +17,13 @@ from .kernel import BITS, SPARE_ROWS, Settings, Workspace
 from .shop import MEAN_WEIGHT, ScaledShop
 
 
+class Start(NamedTuple):
+    """A first sequence. One that `is_fitted` by beam search is too good to melt down."""
+
+    sequence: Ints
+    is_fitted: bool
+
+
 class _Phase(NamedTuple):
     """It spends a `share` of what is left. `temperature` holds while some job is late, and else `makespan_temperature`.
 
@@ -31,17 +38,19 @@ class _Phase(NamedTuple):
     lookahead: int
     is_exact: bool = False
     zone: int = 0
+    from_best: bool = False
 
 
 _LINE = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.05, 0.005), stride=8, lookahead=40)]
-_SHORT = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.1, 0.015), stride=3, lookahead=4, is_exact=True)]
-_LONG = [
-    _Phase(0.4, Ramp(3.0, 0.5), Ramp(0.05, 0.01), stride=3, lookahead=20),
-    _Phase(1.0, Ramp(2.0, 0.25), Ramp(0.06, 0.01), stride=1, lookahead=4, is_exact=True, zone=30),
-]
-_MOST_SHORT, _MOST_EXACT = 120, 1000
-"""Up to so many jobs, every change that is accepted is timed to the end: by all chains, and by every other one."""
-_SHORT_THRIFTS, _LONG_THRIFTS = (3, 0), (5, 4)
+_FITTED_LINE = [_Phase(1.0, Ramp(0.8, 0.1), Ramp(0.01, 0.002), stride=4, lookahead=4, is_exact=True)]
+_SHORT = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.08, 0.01), stride=3, lookahead=4, is_exact=True)]
+_ZONE = _Phase(0.9, Ramp(0.8, 0.1), Ramp(0.012, 0.002), stride=1, lookahead=4, is_exact=True, zone=30)
+_DESCENT = _Phase(1.0, Ramp(0.05, 0.01), Ramp(1e-4, 1e-4), stride=2, lookahead=4, is_exact=True, from_best=True)
+_LONG = [_Phase(0.45, Ramp(1.5, 0.2), Ramp(0.01, 0.002), stride=2, lookahead=20), _ZONE, _DESCENT]
+_LONG_FOR_MAKESPAN = [_DESCENT._replace(share=0.05), _ZONE, _DESCENT]
+"""Sweeps that go by estimates would break up the runs of one family, which are slow to form again."""
+_MOST_SHORT = 60
+_SHORT_THRIFTS, _LONG_THRIFTS = (2, 0), (5, 3)
 """The chains take these in turn, as it depends on the shop which is better."""
 _BEYOND_THE_ZONE = 24
 _LONGEST_BLOCK, _SWAPS, _DOUBT = 4, 35, 0.25
@@ -58,21 +67,22 @@ _NOISE_ROWS = 256
 class SequenceSearch:
     def __init__(self, scaled: ScaledShop, chain: int) -> None:
         is_short = len(scaled.jobs) <= _MOST_SHORT
-        phases = _SHORT if is_short or (chain % 2 and len(scaled.jobs) <= _MOST_EXACT) else _LONG
+        phases = _SHORT if is_short else _LONG if scaled.shop.weight.any() else _LONG_FOR_MAKESPAN
         thrifts = _SHORT_THRIFTS if is_short else _LONG_THRIFTS
         self._scaled, self._phases = scaled, _LINE if scaled.routes is None else phases
         self._thrift = thrifts[chain % len(thrifts)]
 
-    def run(self, start: Ints, budget: Budget, report: Report) -> tuple[tuple[float, float], Ints]:
+    def run(self, start: Start, budget: Budget, report: Report) -> tuple[tuple[float, float], Ints]:
         """The best sequence that one chain finds, after its cost and makespan."""
-        space = self._workspace(start, budget.state())
+        space = self._workspace(start.sequence, budget.state())
+        phases = _FITTED_LINE if start.is_fitted and budget.chain % 2 else self._phases
 
         def score() -> tuple[float, float]:
             return float(space.scores[0]), float(space.scores[1])
 
         self._time(space)
         for _ in budget.rounds(score):
-            for phase in self._phases:
+            for phase in phases:
                 self._anneal(space, phase, budget, report)
                 self._time(space)
         return score(), space.best
@@ -90,6 +100,8 @@ class SequenceSearch:
         scaled, jobs = self._scaled, len(space.sequence)
         noise = -budget.generator.gumbel(size=space.noise.shape) * scaled.mean_time
         zone = phase.zone or jobs
+        if phase.from_best:
+            space.sequence[:] = space.best
         hops = max((jobs - zone) * _ZONE_HOPS // zone, 0) + 1 + (zone < jobs)
         for progress, trials, _ in budget.phase(phase.share, _TRIALS_A_PAIR_OF_JOBS * jobs**2):
             hop, cooled = divmod(progress * hops, 1)
