@@ -16,7 +16,10 @@ from .slots import CHANGEOVER_NEEDS, Rules, find_slot, set_needs
 from .timetable import NONE, Booking, Records, Timetable
 
 _MOST_STEPS_BACK = 3000
-"""After so many, a job's longest waits are taken to be beyond the shop's hours, and it goes on as soon as it can."""
+"""After so many, a job's longest waits are taken to be beyond the shop's hours, and it goes on as soon as it can.
+
+After as many again it stays where it is, and the agents may have to deviate from the plan. So `place` always ends.
+"""
 
 
 @outlined
@@ -38,6 +41,10 @@ def place(rules: Rules, timetable: Timetable, job: int, until: int) -> Time:
             _book(rules, timetable, row)
         wait = rules.longest_wait[own.stage] if is_found and steps_back < _MOST_STEPS_BACK else NEVER
         # An operation that ends this call waits for a stage that is not placed, and so might wait for ever.
+        if steps_back >= 2 * _MOST_STEPS_BACK and is_found:
+            continue
+        if steps_back >= 2 * _MOST_STEPS_BACK:
+            break
         if row > first and _must_move(rules.places, bookings, timetable.queues, own.previous, wait):
             kept = stack[0] - 1 - is_found
         elif is_found and own.next_stage >= until and _must_move(rules.places, bookings, timetable.queues, row, NEVER):

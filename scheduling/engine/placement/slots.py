@@ -50,7 +50,7 @@ def find_slot(rules: Rules, timetable: Timetable, row: int, ready: Time, deadlin
         if not time or (own.named != NONE and own.named != machine) or (not best[0] and ready + time > best[1]):
             continue
         earliest = max(own.earliest, _turn(bookings, timetable.last_listed[machine], own))
-        if earliest >= NEVER:
+        if max(earliest, own.least_end) >= NEVER:
             continue
         before = timetable.last[machine]
         for _ in range(timetable.reach):

@@ -35,6 +35,7 @@ _GAPS_SEARCHED, _MACHINE_MOVES = 6, 25
 _TRIALS_A_PAIR_OF_LEGS = 40
 """A slower cooling gains less than another round would."""
 _HASTE_WHILE_LATE = 0.02
+_MELTING_SIZE = 120
 _SMALL = 60
 """Up to so many operations, every freedom is worth its cost."""
 _STEPS_AN_ITERATION = 32
@@ -166,6 +167,8 @@ class GeneralSearch:
     def _settings(self, space: Workspace, phase: _Phase, progress: float) -> Settings:
         is_late, cooled = space.best_score[LATENESS] > 0, phase.cooled + (1 - phase.cooled) * progress
         temperature = (_LATENESS_TEMPERATURE if is_late else _MAKESPAN_TEMPERATURE).at(cooled)
+        if not is_late:  # a long plan has so many ways to get a little worse that the same heat would melt it
+            temperature *= min(_MELTING_SIZE / np.count_nonzero(self._is_open), 1) ** (1 if phase.cut else 0.5)
         legs_a_job = -(-len(space.legs) // len(self._targets))
         return Settings(
             temperature=temperature * self._mean_time * (3 if self._is_small else 1),

@@ -300,7 +300,7 @@ def _draw_places(space: Workspace, low: int, last: int, stride: int) -> int:
 @inlined
 def _plan_moves(space: Workspace, source: int, size: int, low: int, high: int) -> int:
     """The steps that move a block to each lane's place in the sequence without it. Return their number."""
-    count, lane = intp(0), 1
+    count, lane = 0, 1
     for place in range(low, high - size + 1):
         mask = intp(place == source)
         while lane < LANES and space.places[lane] == place:
@@ -316,7 +316,7 @@ def _plan_moves(space: Workspace, source: int, size: int, low: int, high: int) -
 @inlined
 def _plan_swaps(space: Workspace, source: int, low: int, high: int) -> int:
     """The steps that swap one job with that at each lane's place. Return their number."""
-    count, lane = intp(0), 1
+    count, lane = 0, 1
     for place in range(low, high):
         mask = intp(0)
         while lane < LANES and space.places[lane] == place:

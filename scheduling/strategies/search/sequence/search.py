@@ -45,12 +45,22 @@ _LINE = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.05, 0.005), stride=8, lookahead=40)]
 _FITTED_LINE = [_Phase(1.0, Ramp(0.8, 0.1), Ramp(0.01, 0.002), stride=4, lookahead=4, is_exact=True)]
 _SHORT = [_Phase(1.0, Ramp(1.6, 0.1), Ramp(0.08, 0.01), stride=3, lookahead=4, is_exact=True)]
 _ZONE = _Phase(0.9, Ramp(0.8, 0.1), Ramp(0.012, 0.002), stride=1, lookahead=4, is_exact=True, zone=30)
-_DESCENT = _Phase(1.0, Ramp(0.05, 0.01), Ramp(1e-4, 1e-4), stride=2, lookahead=4, is_exact=True, from_best=True)
-_LONG = [_Phase(0.45, Ramp(1.5, 0.2), Ramp(0.01, 0.002), stride=2, lookahead=20), _ZONE, _DESCENT]
-_LONG_FOR_MAKESPAN = [_DESCENT._replace(share=0.05), _ZONE, _DESCENT]
-"""Sweeps that go by estimates would break up the runs of one family, which are slow to form again."""
+_DESCENT = _Phase(1.0, Ramp(0.05, 0.01), Ramp(1e-3, 3e-4), stride=2, lookahead=4, is_exact=True, from_best=True)
+_LONG = (
+    [
+        _Phase(0.45, Ramp(3.0, 0.5), Ramp(0.01, 0.002), stride=3, lookahead=24),
+        _Phase(0.95, Ramp(2.0, 0.2), Ramp(0.012, 0.002), stride=2, lookahead=14, zone=30),
+        _DESCENT,
+    ],
+    [_Phase(0.45, Ramp(1.5, 0.2), Ramp(0.01, 0.002), stride=2, lookahead=20), _ZONE, _DESCENT],
+)
+_LONG_FOR_MAKESPAN = (
+    [_DESCENT._replace(share=0.05), _ZONE, _DESCENT],
+    [_DESCENT._replace(share=0.4), _ZONE._replace(makespan_temperature=Ramp(0.004, 0.001)), _DESCENT],
+)
+"""The chains take these in turn. For the makespan, sweeps that go by estimates would break up runs of one family."""
 _MOST_SHORT = 60
-_SHORT_THRIFTS, _LONG_THRIFTS = (2, 0), (5, 3)
+_SHORT_THRIFTS, _LONG_THRIFTS = (2, 0), (5, 4)
 """The chains take these in turn, as it depends on the shop which is better."""
 _BEYOND_THE_ZONE = 24
 _LONGEST_BLOCK, _SWAPS, _DOUBT = 4, 35, 0.25
@@ -67,7 +77,7 @@ _NOISE_ROWS = 256
 class SequenceSearch:
     def __init__(self, scaled: ScaledShop, chain: int) -> None:
         is_short = len(scaled.jobs) <= _MOST_SHORT
-        phases = _SHORT if is_short else _LONG if scaled.shop.weight.any() else _LONG_FOR_MAKESPAN
+        phases = _SHORT if is_short else (_LONG if scaled.shop.weight.any() else _LONG_FOR_MAKESPAN)[chain % 2]
         thrifts = _SHORT_THRIFTS if is_short else _LONG_THRIFTS
         self._scaled, self._phases = scaled, _LINE if scaled.routes is None else phases
         self._thrift = thrifts[chain % len(thrifts)]
