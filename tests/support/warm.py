@@ -28,7 +28,8 @@ def warm_search():
         plan("search", machines=machines)
         plan("search", machines=machines, objective="flow-time")
     plan("search", objective="flow-time", **CLOSED)
-    plan("search", rules={"buffer": 0})
+    for rules in ({"buffer": 0}, {"max_wait": 0}):
+        plan("search", machines=1, rules=rules)
 
 
 if __name__ == "__main__":
