@@ -152,9 +152,15 @@ def _windows(problem: Problem) -> tuple[list[list[Span]], Time]:
     if Feature.CLOSED_TIME not in problem.work.features:
         return [], NEVER
     by_stage = [situation.shop.hours[stage.machines[0]] for stage in situation.shop.stages]
-    windows = {each: gaps(each.closed_between(situation.now, horizon), situation.now, NEVER) for each in set(by_stage)}
-    is_whole = all(not hours.cycle and hours.settled <= horizon for hours in windows)
-    return [windows[hours] for hours in by_stage], NEVER if is_whole else horizon
+    windows, exact_until = {}, NEVER
+    for hours in set(by_stage):
+        closed = hours.closed_between(situation.now, horizon)
+        if closed and closed[-1][1] == horizon:  # a span cut off at an odd tick would spoil the times' common divisor
+            exact_until = min(exact_until, closed.pop()[0])
+        if hours.cycle or hours.settled > horizon:
+            exact_until = min(exact_until, horizon)
+        windows[hours] = gaps(closed, situation.now, NEVER)
+    return [windows[hours] for hours in by_stage], exact_until
 
 
 def _scale(problem: Problem, instants: Ints) -> Scale | None:

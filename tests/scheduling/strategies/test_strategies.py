@@ -106,6 +106,14 @@ def test_neh_gives_the_published_makespans(name, makespan):
     assert make_plan(opening(scenario.shop, scenario.jobs), "neh", Options()).makespan == makespan * UNIT
 
 
+@pytest.mark.parametrize("jobs", range(64, 70))
+def test_shifts_do_not_widen_the_lanes_of_a_shop_with_whole_minutes(jobs):
+    plain = plain_situation(random_times(Random(jobs), jobs, 2), [2, 2])
+    nights = (Closure(100 * UNIT, 1000 * UNIT, every=1000 * UNIT),)
+    situation = replace(plain, shop=replace(plain.shop, closed=nights))
+    assert his.lane_trials(problem_of(work_of(situation))).scale.step == UNIT
+
+
 def test_his_gives_up_once_the_deadline_has_passed():
     situation = plain_situation(random_times(Random(0), 10, 2), [2, 2])
     assert his.his_sequence(situation, deadline=time.monotonic() - 1) is None
