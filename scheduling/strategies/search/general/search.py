@@ -168,7 +168,7 @@ class GeneralSearch:
         is_late, cooled = space.best_score[LATENESS] > 0, phase.cooled + (1 - phase.cooled) * progress
         temperature = (_LATENESS_TEMPERATURE if is_late else _MAKESPAN_TEMPERATURE).at(cooled)
         if not is_late:  # a long plan has so many ways to get a little worse that the same heat would melt it
-            temperature *= min(_MELTING_SIZE / np.count_nonzero(self._is_open), 1) ** (1 if phase.cut else 0.5)
+            temperature *= (_MELTING_SIZE / max(int(self._is_open.sum()), _MELTING_SIZE)) ** (1 if phase.cut else 0.5)
         legs_a_job = -(-len(space.legs) // len(self._targets))
         return Settings(
             temperature=temperature * self._mean_time * (3 if self._is_small else 1),

@@ -43,7 +43,7 @@ def line_search(problem: Problem, scaled: ScaledShop, features: Feature, familie
         )
     changeovers = problem.changeovers
     used, of_jobs = np.unique(changeovers.job_family[scaled.jobs], return_inverse=True)
-    is_ahead = changeovers.ahead | ~changeovers.dense.any(axis=(1, 2))[changeovers.table]
+    is_ahead = changeovers.ahead | ~np.asarray(changeovers.dense.any(axis=(1, 2)))[changeovers.table]
     if features not in CHANGING_AHEAD or not is_ahead.all() or not used.all():
         return None
     if len(used) ** 2 * len(families) > _MOST_CHANGEOVERS:

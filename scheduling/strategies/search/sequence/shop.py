@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .....shop.features import Feature
 from .....shop.ticks import NEVER, Time
@@ -90,7 +91,7 @@ def scaled_shop(problem: Problem, work: Work, families: Ints, horizon: Time, goa
     unit = max(exact, int(mean_time / _FINEST_MEAN_TIME) + 1, horizon // _LONGEST_HORIZON + 1)
 
     def up(ticks: Ints) -> Small:
-        return np.minimum(-(-ticks // unit), _LONGEST_HORIZON * 2).astype(np.int32)
+        return _small(np.minimum(-(-ticks // unit), _LONGEST_HORIZON * 2))
 
     open_shares = np.array([1 - np.diff(spans[each]).sum() / horizon for each in hours])
     shop = SequenceShop(
@@ -115,38 +116,28 @@ def scaled_shop(problem: Problem, work: Work, families: Ints, horizon: Time, goa
     tables = problem.changeovers.table if has_changeovers else np.zeros_like(stage_of)
     closed = {each: _closed_table(its_spans // unit, up(its_spans)) for each, its_spans in spans.items()}
     firsts = dict(zip(closed, np.cumsum([0, *map(len, closed.values())]).tolist(), strict=False))
-    small = [
-        np.concatenate(([0], counts.cumsum())),
-        np.column_stack((machines, up(by_machine[rows, machines]))),
-        problem.routes.first_machine,
-        up(work.transfers),
-        problem.routes.resumable,
-        limited,
-        problem.changeovers.job_family[jobs] * has_changeovers,
-        families,
-        np.where(changeovers.any(axis=(1, 2))[tables], tables * changeovers.shape[1], -1),
-        table.reshape(-1, table.shape[2]),
-    ]
-    first_option, options, first_machine, transfers, resumable, is_limited, of_jobs, of_machines, first_row, rows_ = (
-        np.ascontiguousarray(each, np.int32) for each in small
-    )
+    has_times = np.asarray(changeovers.any(axis=(1, 2)))
     routes = Routes(
-        first_option,
-        options,
-        first_machine,
-        transfers,
-        resumable,
-        is_limited,
-        of_jobs,
-        of_machines,
-        first_row,
-        rows_,
-        changeovers.shape[1] - 1,
-        problem.changeovers.ahead.astype(np.int32),
-        np.array([firsts[each] for each in hours], np.int32),
-        np.concatenate(list(closed.values())),
+        first_option=_small(np.concatenate(([0], counts.cumsum()))),
+        options=_small(np.column_stack((machines, up(by_machine[rows, machines])))),
+        first_machine=_small(problem.routes.first_machine),
+        transfers=up(work.transfers),
+        resumable=_small(problem.routes.resumable),
+        is_limited=_small(limited),
+        job_family=_small(problem.changeovers.job_family[jobs] * has_changeovers),
+        machine_family=_small(families),
+        first_row=_small(np.where(has_times[tables], tables * changeovers.shape[1], -1)),
+        changeovers=table.reshape(-1, table.shape[2]),
+        unpaired=changeovers.shape[1] - 1,
+        is_ahead=_small(problem.changeovers.ahead),
+        first_span=_small([firsts[each] for each in hours]),
+        closed=np.concatenate(list(closed.values())),
     )
     return ScaledShop(jobs, shop, routes, unit, mean_time / unit, stretch, (goal - origin) / unit)
+
+
+def _small(values: ArrayLike) -> Small:
+    return np.ascontiguousarray(values, np.int32)
 
 
 def _small_weights(weights: Ints) -> Small:
@@ -164,9 +155,9 @@ def _prices(work: Work, stage_of: Ints, open_shares: Floats) -> Small:
     loads = work.times.sum(axis=1) / capacities
     shares = ((loads / loads.max()) ** _PRICE_POWER[work.situation.shop.objective] / capacities)[stage_of] * open_shares
     edges = np.rint(np.concatenate(([0], shares.cumsum())) * PRICE_OF_ALL / max(shares.sum(), 1e-9))
-    return np.diff(edges).astype(np.int32)
+    return _small(np.diff(edges))
 
 
 def _closed_table(rounded_down: Ints, rounded_up: Small) -> Small:
     closes, opens = np.append(rounded_down[:, 0], LATEST), np.append(rounded_up[:, 1], LATEST)
-    return np.column_stack((closes, opens, np.cumsum(opens - closes) - (opens - closes))).astype(np.int32)
+    return _small(np.column_stack((closes, opens, np.cumsum(opens - closes) - (opens - closes))))
