@@ -77,15 +77,16 @@ class Session:
                 self.tell(failure=str(error))
             finally:
                 self.tell(searching=False)
+        self._prepare()
 
     def _prepare(self) -> None:
-        """While the planner looks at the tables, the search's kernels are got ready."""
+        """While the planner looks at the page, the kernels for the next step are got ready."""
 
         def prepare() -> None:
             with suppress(FlowshopError):
                 self.workspace.prepare()
 
-        if self._view["shop"] and not self._view["plan"]:
+        if self._view["shop"]:
             self._keep(asyncio.create_task(in_daemon_thread(prepare)))
 
     def _keep(self, task: asyncio.Task[T]) -> asyncio.Task[T]:

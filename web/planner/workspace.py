@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import islice
 from threading import Event
 from typing import Any
 
@@ -129,14 +128,14 @@ class Workspace:
     # Planning
 
     def prepare(self) -> None:
-        """Load or compile the kernels for a first plan, and for the first drag, before the planner needs them."""
-        scenario = self.scenario(self.project.draft)
-        situation = opening(scenario.shop, scenario.jobs)
-        warm(situation, "search")
-        for state in islice((state for state in situation.jobs if state.operation is None), 1):
-            machines = scenario.shop.stages[state.stage].machines
-            able = next(machine for machine in machines if scenario.shop.time_on(state.job, machine))
-            warm(replace(situation, pins={able: (state.job.id,)}), "search")
+        """Load or compile the kernels for the next step: the first plan, or once there is one, the first drag."""
+        draft = self.project.draft
+        scenario = self.scenario(draft)
+        if scenario.shop.pins and draft.plan:
+            return
+        last = self.plan(draft).operations[-1:] if draft.plan else ()
+        pins = scenario.shop.pins | {operation.machine: (operation.job,) for operation in last}
+        warm(opening(replace(scenario.shop, pins=pins), scenario.jobs), "search")
 
     def search(self, objective: Objective, stop: Event, improved: Callable[[], None]) -> None:
         """Each better plan is kept as it is found, so stopping or a crash loses none."""
