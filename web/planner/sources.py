@@ -65,6 +65,8 @@ def example(name: str) -> tuple[list[tuple[str, bytes]], Draft]:
 def read_sources(files: Sequence[tuple[str, bytes]], flags: Flags) -> Sources:
     """A mapping that was saved earlier may be among the files."""
     hints, sources = Hints().with_flags(flags), [Source(name, data) for name, data in files]
+    if not sources:
+        return Sources(None, _shown([], []))
     tables = [source for source in sources if reading.is_table(source)]
     others = [source for source in sources if source not in tables]
     try:

@@ -136,6 +136,9 @@ async def test_no_request_names_a_file_and_an_upload_has_a_limit(tmp_path):
         upload = planner.client.post
         async with upload("/planner/file", params={"name": "../../escaped.json"}, json=SHOP) as response:
             assert (await response.json())["files"] == ["../../escaped.json"]
+        assert (await planner.post("remove-file", name="../../escaped.json"))["files"] == []
+        await planner.post("search", objective="makespan")
+        assert "not read yet" in (await planner.until(lambda state: state["failure"]))["failure"]
         for flag in ("mapping", "save-mapping", "more-files"):
             assert "no flag" in (await planner.post("correct", 400, flags=[[flag, str(secret)]]))["error"]
         await planner.post("example", 409, name="../..")
