@@ -1,5 +1,6 @@
 """The planner's files, as the table reader takes them, and that reading in the form that the page shows."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -89,7 +90,7 @@ def _shown(tables: Iterable[TableView], questions: Iterable[Question], note: str
         "tables": [_table(table) for table in tables],
         "questions": [
             {
-                "text": question.text,
+                "text": re.sub(r", like --.*", ".", question.text),  # the page has no flags to type
                 "answers": [{"words": each.label, "flags": each.flags} for each in question.answers],
                 "flag": question.free,
             }

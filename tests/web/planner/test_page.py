@@ -75,6 +75,7 @@ async def read_the_workbook(page, workbook):
     await page.get_by_label(re.compile("Orders.*: Field 7")).select_option(label="due date")
     await page.get_by_label("Your answer").fill("2027-03-08T06:00")
     await click(page, "Answer")
+    await click(page, "one machine at each")
     await click(page, "Next: machines and shifts")
     await click(page, "Add a shift")
 

@@ -60,7 +60,7 @@ function draw({ sides, gain, lose }) {
   };
   byId("compared").hidden = false;
   patch(byId("differences"), card("Figures", html("div", { class: "rows" }, table(["", first, second, ""], rows))), orders("done earlier", gain), orders("done later", lose));
-  byId("compared-title").textContent = `${second}, with ${first} below each row`;
+  byId("compared-title").textContent = `${second}, with "${first}" below each row`;
   gantt ??= new Gantt(byId("compared-gantt"), byId("compared-zoom"), after.chart.shop, after.times, (choice) => gantt.choose(choice));
   gantt.times = after.times;
   gantt.setShop(after.chart.shop);

@@ -32,7 +32,7 @@ function eventsNote(count) {
 /** A question has answers to click, or a flag whose value is typed. */
 function questionCard({ text, answers, flag }) {
   const type = flag === "start" ? "datetime-local" : "text";
-  const typed = flag && [field("Your answer", html("input", { type, name: flag, required: true })), html("button", {}, "Answer")];
+  const typed = flag && [field(flag === "machines" ? "Your answer, such as 3,2" : "Your answer", html("input", { type, name: flag, required: true })), html("button", {}, "Answer")];
   const offered = answers.map(({ words, flags }) => actionButton(words, "correct", { flags }));
   return html("form", { class: "card question" }, html("header", {}, html("h2", {}, text)), html("div", { class: "row" }, offered, typed));
 }

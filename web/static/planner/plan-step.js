@@ -83,13 +83,19 @@ function lateOrders({ late, figures }, times) {
   ];
 }
 
+/** A span's ends are numbers, or dates such as 2027-03-08T16:30. A day that stays the same is named once. */
+function spanWords({ from, to }) {
+  const [start, end] = [from, to].map((each) => String(each).split("T"));
+  return `${start.join(" ")} to ${end.length > 1 && end[0] === start[0] ? end[1] : end.join(" ")}`;
+}
+
 function editList(pins, spans) {
   const pinned = Object.entries(pins).map(([machine, jobs]) => [
     `${machine} begins with ${jobs.slice(0, 6).join(", ")}${jobs.length > 6 ? ` and ${jobs.length - 6} more` : ""}`,
     actionButton("Lift", "pin", { machine, jobs: [] }, { "aria-label": `Lift the pins of ${machine}` }),
   ]);
   const marked = (list, overtime) => list.map((span) => [
-    `${overtime ? "Overtime" : "Maintenance"} ${span.machine ? `on ${span.machine}` : "for all"}, ${`${span.from} to ${span.to}`.replaceAll("T", " ")}`,
+    `${overtime ? "Overtime" : "Maintenance"} ${span.machine ? `on ${span.machine}` : "for all"}, ${spanWords(span)}`,
     actionButton("Remove", "remove-span", { span, overtime }),
   ]);
   const rows = [...pinned, ...marked(spans.overtime, true), ...marked(spans.closed, false)];
