@@ -244,7 +244,8 @@ class Placer:
         """By stage and job, whether that machine is up, or will be, and can do the operation."""
         routes = self.rules.routes
         is_able: Mask = routes.times[np.arange(self._jobs), routes.column[machines]] > 0
-        return is_able & (machines != NONE) & (routes.free[machines] < NEVER)
+        is_able &= (machines != NONE) & (routes.free[machines] < NEVER)
+        return is_able
 
     def urgent_legs(self) -> Ints:
         """Those of the jobs that hold a machine or a place, or whose wait is running: the furthest on go first."""
