@@ -5,13 +5,14 @@ import os
 import sys
 from contextlib import suppress
 from io import TextIOWrapper
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Exit, Option, Typer
+from typer import Context, Exit, Option, Typer
+from typer.main import get_command
 
 from ..shop.errors import FlowshopError, InputError
-from . import check, credentials, demo, doctor, experiment, init, replay, run, send, serve, status, token
-from . import open as open_page
+from .commands import check, credentials, demo, doctor, experiment, init, replay, run, send, serve, status, token
+from .commands import open as open_page
 from .options import examples
 from .printing import note, say
 from .questions import ARGUMENTS
@@ -44,6 +45,16 @@ def _flowshop(
     """Schedule a hybrid flow shop with agents, and again whenever a machine breaks or an order lands."""
 
 
+def _hide_types(command: Any, parent: Context | None = None) -> None:
+    """Typer's help would show Python's types, such as <bool> beside each flag that takes no value."""
+    context = Context(command, parent, **command.context_settings)
+    for parameter in command.get_params(context):
+        if parameter.param_type_name == "argument" or parameter.is_flag:
+            parameter.display_type_rich = lambda ctx: None
+    for subcommand in getattr(command, "commands", {}).values():
+        _hide_types(subcommand, context)
+
+
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         note(self.format(record))
@@ -67,7 +78,9 @@ def main() -> None:
 def exit_status(arguments: list[str]) -> int:
     ARGUMENTS.set(arguments)
     try:
-        app(arguments, prog_name="flowshop")
+        command = get_command(app)
+        _hide_types(command)
+        command(arguments, prog_name="flowshop")
     except FlowshopError as error:
         note(f"flowshop: {error}")
         return 2 if isinstance(error, InputError) else 1

@@ -44,7 +44,7 @@ _TYPES: dict[str, Any] = {
 }
 _MORE_FILES = Annotated[
     list[Path] | None,
-    Argument(metavar="[TABLE]...", help="More tables: routings, due dates, machines.", show_default=False),
+    Argument(metavar="TABLE", help="More tables: routings, due dates, machines.", show_default=False),
 ]
 
 

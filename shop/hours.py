@@ -9,10 +9,7 @@ from math import lcm
 from operator import itemgetter
 from typing import NamedTuple, TypeAlias
 
-from .calendar import SECONDS as SECONDS
-from .calendar import Calendar as Calendar
-from .calendar import Shifts
-from .calendar import Unit as Unit
+from .calendar import Calendar, Shifts
 from .ticks import NEVER, Time
 
 Span: TypeAlias = tuple[Time, Time]

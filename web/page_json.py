@@ -17,8 +17,8 @@ from ..shop.model import Shop
 from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
 from ..shop.situation import JobState, MachineState
 from ..shop.ticks import NEVER, Time
+from .http_api.bodies import preview_json
 from .permissions import event_types_of
-from .public_json import preview_json
 from .snapshot import Forecast, Snapshot, stands_ready
 
 

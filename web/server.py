@@ -10,9 +10,9 @@ from ..runtime.live_shop import LiveShop
 from ..shop.errors import RunError
 from .event_stream import Streams
 from .guards import Gate
+from .http_api.routes import PublicRoutes
 from .listener import guarded_app, listening
 from .page_routes import PageRoutes
-from .public_routes import PublicRoutes
 from .shop_access import ShopAccess
 from .snapshot_cache import SnapshotCache
 

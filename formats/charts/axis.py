@@ -3,7 +3,7 @@
 from datetime import datetime, time, timedelta
 from itertools import count
 
-from ...shop.hours import Calendar
+from ...shop.calendar import Calendar
 from ...shop.ticks import Time, show
 
 _CLOCK_STEPS = (

@@ -1,7 +1,7 @@
 """One clock with three paces. It says what the time is, and how long to wait for an instant."""
 
+from ...shop.calendar import SECONDS, Unit
 from ...shop.errors import InputError
-from ...shop.hours import SECONDS, Unit
 from ...shop.ticks import NEVER, UNIT, Time
 from ...shop.validation import MAX_HORIZON
 from ..state.blackboard import Blackboard

@@ -70,3 +70,10 @@ def test_help_shows_examples(command):
 def test_neh_gives_the_published_makespans(name, makespan):
     done = in_process("plan", DATA / "taillard" / f"{name}.txt", "--strategy", "neh", "--json")
     assert json.loads(done.stdout)["makespan"] == makespan
+
+
+@pytest.mark.parametrize("command", ["", "plan", "serve", "open", "send sync"])
+def test_help_shows_no_python_types(command):
+    shown = in_process(*command.split(), "--help").stdout
+    assert "--help" in shown
+    assert [word for word in ("<bool>", "<path>", "<str>", "<list") if word in shown] == []

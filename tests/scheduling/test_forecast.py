@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from flowshop.scheduling.forecast import forecast
 from flowshop.scheduling.planning import make_plan
 from flowshop.scheduling.strategies.rules import RULES, fifo, ranked
-from flowshop.shop.hours import Calendar
+from flowshop.shop.calendar import Calendar
 from flowshop.shop.initial_situation import opening
 from flowshop.shop.model import Closure, Job, MachineSpec, Shop, Stage, time_on
 from flowshop.shop.situation import Options, Priorities

@@ -12,8 +12,8 @@ from flowshop.cli.main import exit_status
 from flowshop.formats.scenario.schema import EVENTS
 from flowshop.journal.tokens import ROLES, TokenStore
 from flowshop.web.event_stream import Streams
+from flowshop.web.http_api.routes import PublicRoutes
 from flowshop.web.page_routes import PageRoutes
-from flowshop.web.public_routes import PublicRoutes
 from flowshop.web.snapshot_cache import SnapshotCache
 from tests.support.browser import TOKEN, button, opened, served
 

@@ -9,7 +9,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 import pytest
 
 from flowshop import api
-from flowshop.cli.demo import SCENARIO
+from flowshop.cli.commands.demo import SCENARIO
 from tests.support.commands import eventually, write_json
 from tests.support.live import assert_as_planned
 from tests.support.wine import Windows, windows_path

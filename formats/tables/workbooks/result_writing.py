@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 
-from ....shop.hours import Calendar
+from ....shop.calendar import Calendar
 from ....shop.model import Shop
 from ....shop.schedule import JobOutcome, Operation, Result
 from ....shop.ticks import NEVER, Time, to_number

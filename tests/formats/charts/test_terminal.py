@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from flowshop.formats.charts.terminal import render
-from flowshop.shop.hours import Calendar
+from flowshop.shop.calendar import Calendar
 from flowshop.shop.model import Job, Shop, Stage
 from flowshop.shop.schedule import JobOutcome, Operation, Replan, Result
 from flowshop.shop.ticks import UNIT

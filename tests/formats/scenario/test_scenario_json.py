@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from flowshop.formats.exact_json import dumps, loads
 from flowshop.formats.scenario.scenario_json import event_from_json, event_to_json, scenario_from_json, scenario_to_json
+from flowshop.shop.calendar import Calendar
 from flowshop.shop.events import Breakdown, Cancel, Done, Expedite, Order, Repair, Strategy, Update
-from flowshop.shop.hours import Calendar
 from flowshop.shop.model import Changeover, Closure, Job, Running, Shop, Stage
 from flowshop.shop.ticks import UNIT
 from tests.support.documents import EVERYTHING, WEEKDAYS, refusal, scenario_with

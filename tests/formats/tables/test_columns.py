@@ -6,8 +6,8 @@ import pytest
 
 from flowshop.formats.reading import read_order, read_sources
 from flowshop.formats.tables.hints import Hints
+from flowshop.shop.calendar import Calendar
 from flowshop.shop.errors import InputError
-from flowshop.shop.hours import Calendar
 from flowshop.shop.model import Changeover, Job, Shop, Stage
 from flowshop.shop.ticks import UNIT
 from tests.support import DATA, needs_data

@@ -11,9 +11,9 @@ from msgspec.structs import replace
 
 from flowshop.formats.tables.workbooks.result_reading import read_workbook_schedule
 from flowshop.formats.tables.workbooks.result_writing import write_workbook
+from flowshop.shop.calendar import Calendar
 from flowshop.shop.checker.stated_schedule import schedule_of
 from flowshop.shop.errors import InputError
-from flowshop.shop.hours import Calendar
 from flowshop.shop.model import Job, Shop, Stage
 from flowshop.shop.schedule import JobOutcome, Operation, Result
 from flowshop.shop.ticks import UNIT

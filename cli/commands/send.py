@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from ..formats.tables.hints import Hints
-from ..shop.errors import InputError
-from . import options as o
-from .event_types import Event, JobsFile, Sending
-from .reading import with_hints
+from ...formats.tables.hints import Hints
+from ...shop.errors import InputError
+from .. import options as o
+from ..event_types import Event, JobsFile, Sending
+from ..reading import with_hints
 
 events = Typer(
     no_args_is_help=True,
@@ -47,9 +47,9 @@ def _deliver(
     server: o.Server = None,
     credentials: o.Credentials = None,
 ) -> None:
-    from ..agents.xmpp.discovery import running_shop
-    from ..system.event_loop import wait_for
-    from .send_event import send_event
+    from ...agents.xmpp.discovery import running_shop
+    from ...system.event_loop import wait_for
+    from ..send_event import send_event
 
     wait_for(send_event(running_shop(state, server, credentials), event, Sending(id, dry_run, json, timeout)))
 
@@ -258,10 +258,10 @@ def play(
     credentials: o.Credentials = None,
 ) -> None:
     """Send each event of a file when the shop's clock reaches its time. Playing it again applies none twice."""
-    from ..agents.xmpp.discovery import running_shop
-    from ..formats.reading import read_events
-    from ..system.event_loop import wait_for
-    from .send_event import play_events
+    from ...agents.xmpp.discovery import running_shop
+    from ...formats.reading import read_events
+    from ...system.event_loop import wait_for
+    from ..send_event import play_events
 
     timed = read_events(file)
     wait_for(play_events(running_shop(state, server, credentials), timed, str(file), id, timeout))

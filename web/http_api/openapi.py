@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..formats.scenario.schema import event_schema
-from .guards import MAX_BODY
+from ...formats.scenario.schema import event_schema
+from ..guards import MAX_BODY
 
 KEY_PATTERN = "^[ -~]{1,100}$"
 

@@ -7,10 +7,10 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from ..formats.tables.hints import Hints
-from . import options as o
-from .printing import note, require_writable
-from .reading import read
+from ...formats.tables.hints import Hints
+from .. import options as o
+from ..printing import note, require_writable
+from ..reading import read
 from .run import carry_out
 
 SCENARIO = Path(__file__).with_name("demo.json")
@@ -27,10 +27,10 @@ def demo(
     trace: o.Trace = False,
 ) -> None:
     """Run an example with a breakdown and a rush order, over XMPP."""
-    from ..protocols.roles.startup import Observer
-    from ..protocols.state.entries import RunConfig
-    from ..runtime.serve import ServeConfig
-    from .foreground import keep_serving
+    from ...protocols.roles.startup import Observer
+    from ...protocols.state.entries import RunConfig
+    from ...runtime.serve import ServeConfig
+    from ..foreground import keep_serving
 
     config = RunConfig(read(SCENARIO, Hints()), "his")
     if live:

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option, Typer
 
-from ..shop.errors import InputError
-from . import options as o
-from .printing import note, say_json
+from ...shop.errors import InputError
+from .. import options as o
+from ..printing import note, say_json
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from ..api import Case, Estimate, Experiment
+    from ...api import Case, Estimate, Experiment
 
 commands = Typer()
 
@@ -80,8 +80,8 @@ def experiment(
     credentials: o.Credentials = None,
 ) -> None:
     """Compare the strategies on seeded instances, as the paper does."""
-    from .. import api
-    from ..experiments.findings import require_writable
+    from ... import api
+    from ...experiments.findings import require_writable
 
     for file in out or ():
         require_writable(file)
@@ -129,7 +129,7 @@ def _range(text: str) -> tuple[int, int]:
 
 @contextmanager
 def _progress() -> Iterator[Callable[[int, int], None]]:
-    from .progress import progress_bar
+    from ..progress import progress_bar
 
     with progress_bar() as bar:
         task, told = bar.add_task("Preparing", total=None), time.monotonic()
@@ -147,8 +147,8 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 def _show(found: "Experiment") -> None:
     from rich.console import Console
 
-    from ..experiments.findings import gaps_to_his, heading
-    from ..formats.charts.comparison import comparison_text
+    from ...experiments.findings import gaps_to_his, heading
+    from ...formats.charts.comparison import comparison_text
 
     console = Console(highlight=False, markup=False, emoji=False)
     console.print(heading(found), style="bold")
@@ -161,8 +161,8 @@ def _show(found: "Experiment") -> None:
 def _table(case: "Case") -> "Table":
     from rich.table import Table
 
-    from ..formats.charts.comparison import with_margin
-    from ..formats.charts.wording import printable
+    from ...formats.charts.comparison import with_margin
+    from ...formats.charts.wording import printable
 
     def shown(estimate: "Estimate", sign: str = "") -> str:
         return with_margin(estimate.mean, estimate.margin, sign)

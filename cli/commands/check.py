@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Typer
 
-from ..formats.tables.hints import Hints
-from . import options as o
-from .printing import say, say_json
-from .reading import read, with_hints
+from ...formats.tables.hints import Hints
+from .. import options as o
+from ..printing import say, say_json
+from ..reading import read, with_hints
 
 if TYPE_CHECKING:
     pass
@@ -26,8 +26,8 @@ def check(
     hints: Hints,
 ) -> None:
     """Verify a schedule against its scenario."""
-    from ..formats.results.reading import read_schedule
-    from ..shop.checker import verify as checker
+    from ...formats.results.reading import read_schedule
+    from ...shop.checker import verify as checker
 
     scenario = read(file, hints)
     schedule = read_schedule(result, scenario)

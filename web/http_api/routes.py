@@ -7,17 +7,17 @@ from collections.abc import AsyncGenerator
 
 from aiohttp import web
 
-from ..formats.exact_json import dumps
-from ..protocols.state.views import Fact
-from ..shop.errors import InputError, Refused, RunError
-from ..shop.model import Shop
-from .event_stream import Streams, message
-from .guards import GATE, caller_of, json_response
+from ...formats.exact_json import dumps
+from ...protocols.state.views import Fact
+from ...shop.errors import InputError, Refused, RunError
+from ...shop.model import Shop
+from ..event_stream import Streams, message
+from ..guards import GATE, caller_of, json_response
+from ..requests import event_of, public_address, serial_of, what_if_of
+from ..snapshot_cache import PAGE, SnapshotCache
+from .bodies import answer_json, fact_json, preview_json, state_json
 from .metrics import CONTENT_TYPE, exposition
 from .openapi import KEY_PATTERN, description
-from .public_json import answer_json, fact_json, preview_json, state_json
-from .requests import event_of, public_address, serial_of, what_if_of
-from .snapshot_cache import PAGE, SnapshotCache
 
 _BATCH_SECONDS = 0.05
 _TROUBLES = {

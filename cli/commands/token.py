@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from ..shop.errors import Refused
-from . import options as o
-from .printing import note, say, say_json
+from ...shop.errors import Refused
+from .. import options as o
+from ..printing import note, say, say_json
 
 if TYPE_CHECKING:
-    from ..journal.folder import StateFolder
+    from ...journal.folder import StateFolder
 
 commands = Typer(
     no_args_is_help=True,
@@ -31,7 +31,7 @@ _ROLES = "view only reads; floor also reports what happened; plan may do everyth
 
 
 def _folder(state: Path) -> "StateFolder":
-    from ..journal.folder import StateFolder
+    from ...journal.folder import StateFolder
 
     folder = StateFolder(state)
     folder.require_shop()
@@ -43,7 +43,7 @@ def add(
     name: _Name, role: Annotated[_Role, Option(help=_ROLES)], state: o.State = o.DEFAULT_STATE, json: o.Json = False
 ) -> None:
     """Print a new token. It works at once, and cannot be shown again."""
-    from ..journal.tokens import TokenStore
+    from ...journal.tokens import TokenStore
 
     token = TokenStore(_folder(state).path).add(name, role.value)
     if json:
@@ -56,7 +56,7 @@ def add(
 @commands.command("list", epilog=o.examples("token list"))
 def list_tokens(state: o.State = o.DEFAULT_STATE, json: o.Json = False) -> None:
     """List the tokens' names and roles."""
-    from ..journal.tokens import OWNER, TokenStore
+    from ...journal.tokens import OWNER, TokenStore
 
     holders = [OWNER, *TokenStore(_folder(state).path).holders()]
     if json:
@@ -71,7 +71,7 @@ def list_tokens(state: o.State = o.DEFAULT_STATE, json: o.Json = False) -> None:
 @commands.command(epilog=o.examples("token revoke wall"))
 def revoke(name: _Name, state: o.State = o.DEFAULT_STATE) -> None:
     """Stop a token at once, also on pages and streams that are open."""
-    from ..journal.tokens import OWNER, TokenStore
+    from ...journal.tokens import OWNER, TokenStore
 
     folder = _folder(state)
     if name == OWNER.name:
@@ -84,7 +84,7 @@ def revoke(name: _Name, state: o.State = o.DEFAULT_STATE) -> None:
 def _replace_owners_token(folder: "StateFolder") -> None:
     from msgspec.structs import replace
 
-    from ..journal.folder import Address
+    from ...journal.folder import Address
 
     if folder.is_served():
         raise Refused("A running shop keeps its first token. Stop the shop, revoke the token, and serve it again.")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from . import options as o
-from .printing import note
+from .. import options as o
+from ..printing import note
 
 commands = Typer()
 
@@ -19,9 +19,9 @@ def credentials(
     credentials: o.Credentials = None,
 ) -> None:
     """Write credentials for your own agent of one machine, from a state folder or from the server's credentials."""
-    from ..agents.xmpp.credentials import hand_out
-    from ..journal.folder import StateFolder
-    from ..protocols.messages.addresses import own_machine_address
+    from ...agents.xmpp.credentials import hand_out
+    from ...journal.folder import StateFolder
+    from ...protocols.messages.addresses import own_machine_address
 
     hand_out(credentials or StateFolder(state).credentials_in_use(), own_machine_address(machine), out)
     note(f"{out} lets an agent speak for {machine}, and for nothing else.")

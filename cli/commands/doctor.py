@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from . import options as o
-from .printing import say, say_json
+from .. import options as o
+from ..printing import say, say_json
 
 commands = Typer()
 
@@ -20,8 +20,8 @@ def doctor(
     credentials: o.Credentials = None,
 ) -> None:
     """Try a state folder and an XMPP server, and say what to change. The exit status is 1 if anything should be."""
-    from ..runtime.doctor import Finding, examine
-    from ..system.event_loop import wait_for
+    from ...runtime.doctor import Finding, examine
+    from ...system.event_loop import wait_for
 
     async def report() -> list[Finding]:
         findings = []

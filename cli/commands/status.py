@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
-from ..shop.errors import InputError
-from . import options as o
-from .printing import require_writable, show
+from ...shop.errors import InputError
+from .. import options as o
+from ..printing import require_writable, show
 
 if TYPE_CHECKING:
-    from ..formats.charts.periods import WorkPeriod
-    from ..protocols.state.status import Status
+    from ...formats.charts.periods import WorkPeriod
+    from ...protocols.state.status import Status
 
 commands = Typer()
 
@@ -32,8 +32,8 @@ def status(
     credentials: o.Credentials = None,
 ) -> None:
     """Show a live shop's state, and what it has finished so far."""
-    from ..runtime.status import status_of
-    from .status_text import say_present
+    from ...runtime.status import status_of
+    from ..status_text import say_present
 
     require_writable(out)
     if (period or start or end) and not out:
@@ -48,9 +48,9 @@ def _work_period(found: "Status", name: str | None, start: str | None, end: str 
     """`start` and `end` replace those of the named period."""
     from msgspec.structs import replace
 
-    from ..formats import json_values as values
-    from ..formats.charts.periods import WorkPeriod, periods
-    from ..shop.ticks import to_ticks
+    from ...formats import json_values as values
+    from ...formats.charts.periods import WorkPeriod, periods
+    from ...shop.ticks import to_ticks
 
     shop, now = found.result.shop, to_ticks(found.present["now"])
     spans = periods(shop, now)

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 from typer import Context, Typer
 
-from ..formats.tables.hints import Hints
-from ..shop.errors import RunError, some_of
-from ..shop.ticks import NEVER
-from . import options as o
-from .printing import note, require_writable, show
-from .reading import read, with_hints
+from ...formats.tables.hints import Hints
+from ...shop.errors import RunError, some_of
+from ...shop.ticks import NEVER
+from .. import options as o
+from ..printing import note, require_writable, show
+from ..reading import read, with_hints
 
 if TYPE_CHECKING:
-    from ..protocols.state.entries import RunConfig
+    from ...protocols.state.entries import RunConfig
 
 commands = Typer()
 
@@ -44,8 +44,8 @@ def work_through(
     *,
     hints: Hints,
 ) -> None:
-    from ..runtime.config import options_of, run_config
-    from ..runtime.policies import GivenPolicies
+    from ...runtime.config import options_of, run_config
+    from ...runtime.policies import GivenPolicies
 
     options = options_of(**o.given(seconds=seconds, seed=seed, iterations=iterations, freeze=freeze))
     require_writable(out, file)
@@ -75,11 +75,11 @@ def carry_out(
     server: str | None = None,
     credentials: Path | None = None,
 ) -> None:
-    from ..formats.results.result_json import result_to_json
-    from ..runtime.run import run_over_xmpp
-    from ..simulation.play import play_config
-    from ..system.event_loop import wait_for
-    from .progress import watching
+    from ...formats.results.result_json import result_to_json
+    from ...runtime.run import run_over_xmpp
+    from ...simulation.play import play_config
+    from ...system.event_loop import wait_for
+    from ..progress import watching
 
     with watching(config.scenario, trace) as observer:
         if over_xmpp:

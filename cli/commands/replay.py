@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from ..shop.ticks import to_ticks
-from . import options as o
-from .printing import note, require_writable, show
+from ...shop.ticks import to_ticks
+from .. import options as o
+from ..printing import note, require_writable, show
 
 commands = Typer()
 
@@ -29,14 +29,14 @@ def replay(
     """Take the scenario and the schedule from a shop's journal, to audit a day or to try another strategy on it."""
     from msgspec.structs import replace
 
-    from ..formats.loading import Scenario
-    from ..formats.results.result_json import result_to_json
-    from ..formats.scenario.scenario_json import scenario_to_json
-    from ..runtime.config import options_of, run_config
-    from ..runtime.status import recorded
-    from ..shop.events import Strategy
+    from ...formats.loading import Scenario
+    from ...formats.results.result_json import result_to_json
+    from ...formats.scenario.scenario_json import scenario_to_json
+    from ...runtime.config import options_of, run_config
+    from ...runtime.status import recorded
+    from ...shop.events import Strategy
+    from ..status_text import say_events
     from .run import carry_out
-    from .status_text import say_events
 
     options = options_of(**o.given(seconds=seconds, seed=seed, iterations=iterations, freeze=freeze))
     require_writable(out)

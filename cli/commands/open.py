@@ -5,15 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from . import options as o
-from .printing import note, say
+from .. import options as o
+from ..printing import note, say
 
 commands = Typer()
 
 
 @commands.command("open", epilog=o.examples("open", "open orders.xlsx", "open orders.csv routings.csv --no-browser"))
 def open_page(
-    files: Annotated[list[Path] | None, Argument(metavar="[FILE]...", help="Tables, or a scenario.")] = None,
+    files: Annotated[list[Path] | None, Argument(metavar="FILE", help="Tables, or a scenario.")] = None,
     state: Annotated[
         Path, Option(metavar="DIR", envvar="FLOWSHOP_STATE", help="Where your edits and the live shop are kept.")
     ] = o.DEFAULT_STATE,
@@ -26,10 +26,10 @@ def open_page(
     import sys
     import webbrowser
 
-    from ..formats.files import read_file
-    from ..system.event_loop import in_daemon_thread
-    from ..web.planner.routes import planner_page
-    from .foreground import until_stopped
+    from ...formats.files import read_file
+    from ...system.event_loop import in_daemon_thread
+    from ...web.planner.routes import planner_page
+    from ..foreground import until_stopped
 
     chosen = _named(files or [])
     contents, token = [(name, read_file(file)) for name, file in chosen.items()], secrets.token_urlsafe(24)

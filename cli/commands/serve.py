@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Context, Option, Typer
 
-from ..formats.tables.hints import Hints
-from ..shop.errors import InputError
-from . import options as o
-from .printing import note
-from .reading import read, with_hints
+from ...formats.tables.hints import Hints
+from ...shop.errors import InputError
+from .. import options as o
+from ..printing import note
+from ..reading import read, with_hints
 
 commands = Typer()
 roles = Typer(
@@ -59,11 +59,11 @@ def serve(
 ) -> None:
     from msgspec.structs import replace
 
-    from ..protocols.roles.startup import Observer
-    from ..runtime.config import FloorSettings, on_the_real_clock, options_of, run_config, strategy_name
-    from ..runtime.policies import GivenPolicies
-    from ..runtime.serve import ServeConfig
-    from .foreground import keep_serving
+    from ...protocols.roles.startup import Observer
+    from ...runtime.config import FloorSettings, on_the_real_clock, options_of, run_config, strategy_name
+    from ...runtime.policies import GivenPolicies
+    from ...runtime.serve import ServeConfig
+    from ..foreground import keep_serving
 
     bounds = o.given(seconds=seconds, seed=seed, iterations=iterations, freeze=freeze)
     options, config, alone = options_of(**bounds), None, context.info_name == "manager"
@@ -104,10 +104,10 @@ def host(
     server: o.Server = None,
     credentials: o.Credentials = None,
 ) -> None:
-    from ..agents.xmpp.discovery import running_shop
-    from ..protocols.roles.startup import Observer
-    from ..runtime import host as hosting
-    from .foreground import until_stopped
+    from ...agents.xmpp.discovery import running_shop
+    from ...protocols.roles.startup import Observer
+    from ...runtime import host as hosting
+    from ..foreground import until_stopped
 
     kind = str(context.info_name).removesuffix("s")
     until_stopped(hosting.host(kind, running_shop(state, server, credentials), health_file, Observer(told=note)))

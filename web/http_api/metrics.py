@@ -6,9 +6,9 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from ..protocols.state.views import Live
-from ..shop.ticks import UNIT
-from .snapshot import Snapshot
+from ...protocols.state.views import Live
+from ...shop.ticks import UNIT
+from ..snapshot import Snapshot
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 

@@ -4,16 +4,16 @@ from typing import Any
 
 from msgspec.structs import asdict
 
-from ..formats.json_values import present
-from ..formats.results.result_json import _outcome_to_json, _replan_to_json, operation_to_json
-from ..formats.scenario.event_json import event_to_json
-from ..protocols.roles.state_charts import machine_state
-from ..protocols.state.status import Status
-from ..protocols.state.views import Answer, Fact, Live, Lost, Preview, Retracted, Slip
-from ..shop.model import Shop
-from ..shop.schedule import Downtime, JobOutcome, Operation, Replan
-from ..shop.ticks import NEVER, Time, to_number
-from .snapshot import Snapshot
+from ...formats.json_values import present
+from ...formats.results.result_json import _outcome_to_json, _replan_to_json, operation_to_json
+from ...formats.scenario.event_json import event_to_json
+from ...protocols.roles.state_charts import machine_state
+from ...protocols.state.status import Status
+from ...protocols.state.views import Answer, Fact, Live, Lost, Preview, Retracted, Slip
+from ...shop.model import Shop
+from ...shop.schedule import Downtime, JobOutcome, Operation, Replan
+from ...shop.ticks import NEVER, Time, to_number
+from ..snapshot import Snapshot
 
 
 def _time(at: Time | None) -> object:

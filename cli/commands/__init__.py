@@ -1,0 +1,1 @@
+"""A file for each command. Each parses its arguments, calls the product, and prints."""

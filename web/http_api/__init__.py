@@ -1,0 +1,1 @@
+"""The public HTTP API: its routes, their bodies, their OpenAPI description, and the metrics."""
