@@ -99,7 +99,7 @@ class Blackboard(Struct):
         for name in overdue:
             board = self.copy() if board is self else board
             board.retime(name, lambda operation: replace(operation, end=self.now))
-        refusals = tuple((job, machine) for job, machines in self.refusals.items() for machine in machines)
+        refusals = tuple((job, machine) for job in self.refusals for machine in self._ruled_out(self.jobs[job]))
         jobs, machines = tuple(board.jobs.values()), tuple(board.machines.values())
         return Situation(self.shop, self.now, jobs, machines, self.finished, self.plan, dict(self.pins), refusals)
 
@@ -322,6 +322,17 @@ class Blackboard(Struct):
         self.refusals[job] = self.refusals.get(job, {}) | {machine: self.now}
         if job in self.pins.get(machine, ()):
             self.lapse_pin(machine, job, "a policy refused it")
+
+    def is_refused(self, job: str, machine: str) -> bool:
+        """Since the machine last became free. Other work may have changed its mind, say by changing its family."""
+        return self.refusals.get(job, {}).get(machine, -1) >= self.machines[machine].release
+
+    def _ruled_out(self, job: JobState) -> list[str]:
+        """The machines that plans keep a job off. Older refusals count too, unless they would leave it no machine."""
+        refused = self.refusals[job.job.id]
+        able = (name for name in self.shop.stages[job.stage].machines if self.shop.time_on(job.job, name))
+        has_another = any(name not in refused for name in able)
+        return [name for name in refused if has_another or self.is_refused(job.job.id, name)]
 
     def lapse_pin(self, machine: str, job: str, reason: str) -> None:
         self._close_pin(machine, job)

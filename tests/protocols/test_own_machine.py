@@ -1,14 +1,18 @@
 """A user's own machine agent beside the real manager, in memory."""
 
+import pytest
 from msgspec import Raw
 from msgspec.structs import replace
 
+from flowshop.formats.loading import model_of
 from flowshop.protocols.messages.addresses import MANAGER
 from flowshop.protocols.messages.operator import Submit
 from flowshop.protocols.roles.own_machine import OwnMachineRole
+from flowshop.protocols.state.entries import RunConfig
 from flowshop.shop.events import Done
+from flowshop.shop.schedule import JobOutcome
 from tests.protocols.test_policies import RefusesJ1
-from tests.support.networks import Tapped
+from tests.support.networks import RoughShop, Tapped
 from tests.support.scenarios import shop
 
 LATER = [{"id": f"J{n}", "times": [50], "release": 5} for n in (1, 2, 3)]
@@ -147,3 +151,32 @@ def test_it_is_turned_away_from_an_unknown_machine_and_from_a_paced_shop():
         network.pass_seconds(0.4)
     assert presses[0].heard[0] == "The shop has no machine of that name. It has: A-1."
     assert presses[1].heard[0] == "An agent of your own needs a shop that runs with --real."
+
+
+class Worker:
+    """It takes two seconds for any operation. `begun` outlives it, as a real machine's work would."""
+
+    def __init__(self, network, name, begun):
+        self._network, self._begun = network, begun
+        self.role = OwnMachineRole(name, str(next(network.lives)), self)
+
+    def operation(self, operation, is_new):
+        self._begun.add((operation.job, operation.machine))
+        self._network.after(2, self._network.call, self.role, self.role.finished, lambda refusal: None)
+
+    def joined(self, *_):
+        pass
+
+    withdrawn = turned_away = joined
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_whatever_fails_each_operation_is_done_once_on_the_machine_that_was_told_of_it(seed):
+    jobs = {f"J{n}": [2, 2] for n in range(5)}
+    config, begun = RunConfig(model_of(shop([2, 1], jobs, unit="second")), "spt", origin=0), set()
+    network = RoughShop(config, seed, is_live=True)
+    for name in config.scenario.shop.stage_of:
+        network.add_process(name, lambda name=name: [Worker(network, name, begun).role])
+    network.run(lambda: sum(isinstance(each, JobOutcome) for each in network.history.all_facts()) == 5, seconds=5000)
+    done = [(each.job, each.machine) for each in network.result().operations]
+    assert (len(done), set(done)) == (10, begun)

@@ -59,21 +59,29 @@ class _Replayable(MemoryHistory):
         self.entries.append(batch.entry)
 
 
-def play_with_faults(config, seed, policies=None, faults=ROUGH):
+class RoughShop(FaultyNetwork):
     """Messages are lost, doubled and reordered, and each process crashes now and then."""
-    history, lives, managers = _Replayable(), count(1), []
-    network = FaultyNetwork(history, Random(seed), faults)
 
-    def start_manager():
-        board = Blackboard.founded(config)
-        for entry in history.entries:
+    def __init__(self, config, seed, policies=None, is_live=False):
+        super().__init__(_Replayable(), Random(seed), ROUGH)
+        self.config, self.lives, self._is_live = config, count(1), is_live
+        self.add_process("manager", self._start_manager)
+        self.add_process("strategy", lambda: [StrategyRole()])
+        for number, kind in enumerate(["job", "job", "machine", "machine"]):
+            self.add_process(f"host {number}", lambda k=kind: [HostRole(k, str(next(self.lives)), policies=policies)])
+
+    def _start_manager(self):
+        board = Blackboard.founded(self.config)
+        for entry in self.history.entries:
             apply(board, entry)
-        managers.append(ManagerRole(config, board, history, epoch=next(lives)))
-        return [managers[-1], ScenarioOperatorRole(config.scenario)]
+        self.manager = ManagerRole(self.config, board, self.history, epoch=next(self.lives), is_live=self._is_live)
+        return [self.manager, ScenarioOperatorRole(self.config.scenario)]
 
-    network.add_process("manager", start_manager)
-    network.add_process("strategy", lambda: [StrategyRole()])
-    for number, kind in enumerate(["job", "job", "machine", "machine"]):
-        network.add_process(f"host {number}", lambda kind=kind: [HostRole(kind, str(next(lives)), policies=policies)])
+    def result(self):
+        return result_of(self.config, self.manager.board, self.history.all_facts(), 0)
+
+
+def play_with_faults(config, seed, policies=None):
+    network = RoughShop(config, seed, policies)
     network.run(lambda: network.is_finished, seconds=20_000)
-    return result_of(config, managers[-1].board, history.all_facts(), 0)
+    return network.result()

@@ -109,9 +109,9 @@ class Availability:
 
     def _is_wanted(self, queues: Queues, machine: MachineState, opening: Time) -> bool:
         """A job that was refused since the machine last became free is no reason to wake: else that would never end."""
-        stage, refusals = self._shop.stage_of[machine.name], self._board.refusals
+        stage = self._shop.stage_of[machine.name]
         able = queues.able(stage, [machine], lambda job, _: self._start(job, machine, opening) < NEVER)
-        return any(refusals.get(place[-1], {}).get(machine.name, -1) < machine.release for place, _ in able)
+        return any(not self._board.is_refused(place[-1], machine.name) for place, _ in able)
 
 
 def is_changed_over(machine: MachineState, now: Time) -> bool:

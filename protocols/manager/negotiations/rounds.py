@@ -60,7 +60,7 @@ class Round:
         refusals = tuple(
             (job, machine)
             for job, machine in dict.fromkeys(self._refusals)
-            if job not in started and board.refusals.get(job, {}).get(machine, -1) < board.machines[machine].release
+            if job not in started and not board.is_refused(job, machine)
         )
         return Started(tuple(self.operations), refusals) if self.operations or refusals else None
 
