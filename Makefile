@@ -10,10 +10,10 @@ demo: .venv/installed
 live: .venv/installed
 	$(BIN)/flowshop demo --live
 
-# Kernels are compiled once beforehand, and not by each worker.
+# Kernels are compiled once beforehand, and not by each worker. A file's tests may share a shop, so they stay together.
 test: .venv/installed-dev system-packages
 	$(BIN)/python -m tests.support.warm
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist loadfile
 
 test-install: .venv/installed-dev
 	$(BIN)/pytest -n auto -m install tests/install

@@ -19,7 +19,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 def path_of(path: PathLike, what: str) -> Path:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"{what} cannot be a {type(path).__name__}. Give a file's path, or a dict.")
+        raise InputError(f"{what} cannot be of type {type(path).__name__}. Give a file's path, or a dict.")
     return Path(path)
 
 

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 commands = Typer()
 
 _LISTS = "Work lists in --out"
-_PERIODS = "shift, next-shift, today, tomorrow, week, all, or ahead: from this shift on, which is the default."
+_PERIODS = (
+    "shift, next-shift, today, tomorrow, week, ahead (from this shift on; a report's default) "
+    "or all (a workbook's default)."
+)
 _TIME = "a time, or a date if the shop has dates."
 
 
@@ -38,13 +41,15 @@ def status(
     require_writable(out)
     if (period or start or end) and not out:
         raise InputError("--period, --from and --to choose the work lists of a file. Add --out lists.html.")
+    # `check` can verify a workbook only if it has all the finished work.
+    period = period or ("all" if out and out.suffix.lower() == ".xlsx" else "ahead")
     found = status_of(state, server, credentials, timeout)
     show(found.result, found.to_json() if json else None, out, _work_period(found, period, start, end) if out else None)
     if not json:
         say_present(found.present, found.result)
 
 
-def _work_period(found: "Status", name: str | None, start: str | None, end: str | None) -> "WorkPeriod":
+def _work_period(found: "Status", name: str, start: str | None, end: str | None) -> "WorkPeriod":
     """`start` and `end` replace those of the named period."""
     from msgspec.structs import replace
 
@@ -54,7 +59,7 @@ def _work_period(found: "Status", name: str | None, start: str | None, end: str 
 
     shop, now = found.result.shop, to_ticks(found.present["now"])
     spans = periods(shop, now)
-    first, last = spans[values.choice(name or "ahead", spans, "period", "--period")]
+    first, last = spans[values.choice(name, spans, "period", "--period")]
     if start is not None:
         first = values.instant(o.number_or_text(start), shop.calendar, "--from")
     if end is not None:

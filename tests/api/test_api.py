@@ -55,8 +55,8 @@ def test_check_takes_a_result_a_file_or_a_dict_and_finds_a_fault(tmp_path):
         (lambda: api.plan(SHOP, objective=7), "no objective"),
         (lambda: api.plan(shop([1], {"J": [float("nan")]})), "nan"),
         (lambda: api.plan(shop([1], {"J": [{1}]})), "a set cannot stand here"),
-        (lambda: api.plan([1, 2]), "a list"),
-        (lambda: api.check(SHOP, None), "a NoneType"),
+        (lambda: api.plan([1, 2]), "cannot be of type int"),
+        (lambda: api.check(SHOP, None), "of type NoneType"),
     ],
 )
 def test_a_wrong_argument_is_explained(call, words):

@@ -113,7 +113,7 @@ def test_a_strategy_that_fails_is_named_with_its_instance_which_is_saved(strateg
 def test_a_schedule_that_the_checker_refuses_fails_the_trial(monkeypatch):
     scenario = instances.online(jobs=3)
     result = play(scenario, "spt")
-    monkeypatch.setattr(trials, "play_config", lambda config: replace(result, operations=result.operations[1:]))
+    monkeypatch.setattr(trials, "play_config", lambda *_: replace(result, operations=result.operations[1:]))
     with pytest.raises(api.RunError, match="The schedule is not valid"):
         asyncio.run(trials.carry_out(trials.Trial("A trial", RunConfig(scenario, "spt"))))
 
