@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from math import lcm
 from operator import itemgetter
@@ -88,7 +88,7 @@ class OpenHours:
         self._closures, self._overtime = _Spans(closures), _Spans(overtime)
         midnights = ((day, calendar.time_of(datetime.combine(day, time()))) for day in calendar.holidays)
         self._holidays = _Spans((midnight, calendar.end_of(day)) for day, midnight in midnights)
-        self._off_shift = _off_shift(calendar.shifts if shifts is None else shifts) if calendar.start else []
+        self._off_shift = _off_shift(calendar.shifts if shifts is None else shifts) if calendar.start else ()
         self._week = calendar.duration(timedelta(days=7))
 
         own = self._closures, self._overtime, self._holidays
@@ -223,19 +223,25 @@ class OpenHours:
 
     def _between_shifts(self, start: Time, end: Time) -> list[Span]:
         """The time off shift in the weeks from `start` to `end`, and a little more."""
-        calendar = self._calendar
-        if calendar.start is None or not self._off_shift:
+        if not self._off_shift:
             return []
-        monday = datetime.combine(calendar.start.date() - timedelta(days=calendar.start.weekday()), time())
-        last_dated_week = (datetime.max - monday).days // 7 - 60
-
-        def time_of(week: int, minute: int) -> Time:
-            dated = min(week, last_dated_week)
-            moment = monday + timedelta(weeks=dated, minutes=minute)
-            return calendar.time_of(moment) + (week - dated) * self._week
-
+        clock = Calendar(self._calendar.start, self._calendar.unit, zone=self._calendar.zone)
         weeks = range(start // self._week - 1, end // self._week + 3)
-        return [(time_of(week, closes), time_of(week, opens)) for week in weeks for closes, opens in self._off_shift]
+        return [span for week in weeks for span in _spans_of_week(clock, week, self._off_shift)]
+
+
+@lru_cache(maxsize=4096)
+def _spans_of_week(calendar: Calendar, week: int, minutes: tuple[Span, ...]) -> tuple[Span, ...]:
+    """These minutes of a week in the shop's time. Dates are slow to work out, and every plan asks for the same ones."""
+    assert calendar.start is not None
+    monday = datetime.combine(calendar.start.date() - timedelta(days=calendar.start.weekday()), time())
+    dated = min(week, (datetime.max - monday).days // 7 - 60)
+    past_the_last_date = (week - dated) * calendar.duration(timedelta(days=7))
+
+    def time_of(minute: int) -> Time:
+        return calendar.time_of(monday + timedelta(weeks=dated, minutes=minute)) + past_the_last_date
+
+    return tuple((time_of(first), time_of(last)) for first, last in minutes)
 
 
 def _cycle_of(periods: Sequence[Time]) -> Time:
@@ -243,7 +249,7 @@ def _cycle_of(periods: Sequence[Time]) -> Time:
     return min(lcm(*periods), max(*periods, _MOST_PERIODS_A_CYCLE * min(periods))) if periods else 0
 
 
-def _off_shift(shifts: Shifts) -> list[Span]:
+def _off_shift(shifts: Shifts) -> tuple[Span, ...]:
     """The minutes of a week that no shift covers."""
     worked = [(start + lag, end + lag) for start, end in shifts for lag in (-2 * _WEEK_MINUTES, -_WEEK_MINUTES, 0)]
-    return gaps(worked, 0, _WEEK_MINUTES) if shifts else []
+    return tuple(gaps(worked, 0, _WEEK_MINUTES)) if shifts else ()

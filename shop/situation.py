@@ -16,7 +16,7 @@ class JobState(Struct, frozen=True, omit_defaults=True):
     ranks first. A `cancelled` job stays only until its running operation ends. `holding` is its last
     operation, ended already, while the job still holds that machine for lack of a place in the next buffer.
     `buffered` says that it takes up a place in the limited buffer of `stage`. `sent_back_to` is the stage of its
-    latest rework.
+    latest rework. On the real clock, `thrown_back` is when it last lost work, to a breakdown or a rework.
     """
 
     job: Job
@@ -32,6 +32,7 @@ class JobState(Struct, frozen=True, omit_defaults=True):
     holding: Operation | None = None
     buffered: bool = False
     sent_back_to: int | None = None
+    thrown_back: Time = 0
 
 
 class MachineState(Struct, frozen=True, omit_defaults=True):

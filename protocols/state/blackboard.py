@@ -225,7 +225,7 @@ class Blackboard(Struct):
             lost = cut_short(operation, at)
             self._take_off(operation, at, is_changed_over=lost.changeover == operation.changeover)
             facts.append(Lost(lost))
-        return facts + self.release(self.jobs[job])
+        return facts + self.release(replace(self.jobs[job], thrown_back=at) if self.is_real else self.jobs[job])
 
     def put_back(self, job: str) -> list[Fact]:
         """The job's running operation never began. It waits again, and nothing is lost."""

@@ -1,6 +1,6 @@
 """The checker's walk with each job: the right operations, in the right order, and none too early."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -59,6 +59,7 @@ class Journey:
         self.finished: list[Attempt] = []
         self._shop, self._was_let_finish = shop, False
         self._first_open = shop.stage_of[job.running.machine] if job.running else 0
+        self._other_versions: list[Job] = []
 
     @property
     def next_stage(self) -> int:
@@ -70,7 +71,8 @@ class Journey:
         if not self.is_known or self.left_for_good:
             return False
         is_unreported = bool(self.finished) and now < (self.finished[-1].done_at or 0)
-        return self.current is not None or self.next_stage < len(self.job.times) or is_unreported
+        has_work = any(any(each.times[self._first_open :]) for each in (self.job, *self._other_versions))
+        return self.current is not None or has_work or is_unreported
 
     def has_to_start(self, stage: int) -> bool:
         first = self.current.stage + 1 if self.current else self._first_open
@@ -85,6 +87,7 @@ class Journey:
         if previous := self.current:
             yield f"{attempt}: it starts before the end of {previous}."
             self.end(completed=not previous.lost)
+        self.job = next((each for each in (self.job, *self._other_versions) if self._leads_to(each, attempt)), self.job)
         if fault := self._needless(attempt):
             yield f"{attempt}: {fault}."
             return
@@ -104,14 +107,29 @@ class Journey:
         if self.current and completed:
             self._first_open = self.current.stage + 1
             self.finished.append(self.current)
+            self._other_versions = []
         self.current = None
 
-    def correct(self, job: Job) -> None:
-        """What has started stays as it is."""
-        kept = self.current.stage + 1 if self.current else self._first_open
-        family = self.job.family if self.current else job.family
-        times = self.job.times[:kept] + job.times[kept:]
-        self.job = replace(job, times=times, family=family, running=self.job.running)
+    def correct(self, change: Callable[[Job], Job], is_real: bool) -> None:
+        """What has started stays as it is.
+
+        On a real floor, the shop may have taken the next operation for started, until a report said otherwise. The
+        result does not tell, so either version of the job will do.
+        """
+
+        def corrected(old: Job, started: int | None) -> Job:
+            kept, new = self._first_open if started is None else started + 1, change(old)
+            family = new.family if started is None else old.family
+            return replace(new, times=old.times[:kept] + new.times[kept:], family=family, running=old.running)
+
+        versions, started = [self.job, *self._other_versions], self.current.stage if self.current else None
+        self.job, *self._other_versions = (corrected(each, started) for each in versions)
+        for each in versions if is_real and started is None else ():
+            if (other := corrected(each, each.next_stage(self._first_open))) not in (self.job, *self._other_versions):
+                self._other_versions.append(other)
+
+    def _leads_to(self, job: Job, attempt: Attempt) -> bool:
+        return job.next_stage(self._first_open) == attempt.stage and time_on(self._shop, job, attempt.entry.machine) > 0
 
     def has_reached(self, stage: int) -> bool:
         latest = self.current or (self.finished[-1] if self.finished else None)

@@ -1,6 +1,7 @@
 """Plays a scenario's events in among the stated operations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -65,13 +66,12 @@ class Replay(OperationReplay):
                     self._end(run, attempt, completed=False)
 
     def _apply_to_job(self, event: e.Cancel | e.Update | e.Scrap | e.Rework, journey: Journey) -> None:
-        is_unfinished, job = journey.is_unfinished(self._now), journey.job
+        is_unfinished = journey.is_unfinished(self._now)
         match event:
             case e.Cancel() if is_unfinished:
                 self._remove(journey, "cancelled")
             case e.Update() if is_unfinished:
-                due = job.due if event.due is None else event.due
-                self._correct(journey, replace(job, times=event.times or job.times, due=due))
+                self._correct(journey, partial(_updated, event))
             case e.Scrap() if is_unfinished or journey.current:
                 self._take_off(journey, "scrapped")
                 self._remove(journey, "scrapped")
@@ -95,14 +95,14 @@ class Replay(OperationReplay):
             if not journey.is_unfinished(self._now):
                 continue
             if id in listed:
-                self._correct(journey, listed[id])
+                self._correct(journey, lambda job: listed[job.id])
             elif event.cancel_missing:
                 self._remove(journey, "cancelled")
         for job in event.jobs:
             self._admit(job)
 
-    def _correct(self, journey: Journey, job: Job) -> None:
-        journey.correct(job)
+    def _correct(self, journey: Journey, change: Callable[[Job], Job]) -> None:
+        journey.correct(change, self._is_real)
         self._buffers.corrected(journey)
 
     def _remove(self, journey: Journey, how: str) -> None:
@@ -119,3 +119,7 @@ class Replay(OperationReplay):
             elif run and attempt in run.unended:
                 self._end(run, attempt, completed=False)
             journey.end(completed=False)
+
+
+def _updated(event: e.Update, job: Job) -> Job:
+    return replace(job, times=event.times or job.times, due=job.due if event.due is None else event.due)

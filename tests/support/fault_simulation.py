@@ -33,6 +33,7 @@ from flowshop.protocols.state.results import result_of
 from flowshop.shop import events as e
 from flowshop.shop.checker.stated_schedule import schedule_of
 from flowshop.shop.checker.verify import check
+from flowshop.shop.dispatch import earliest_start
 from flowshop.shop.errors import RunError
 from flowshop.shop.model import Job
 from flowshop.shop.situation import Options
@@ -176,8 +177,9 @@ class FaultSimulation:
 
     def is_over(self):
         board = self.manager.board
-        is_idle = not board.jobs and not board.causes and board.cued == len(self.config.scenario.events)
-        return self.network.wall > EVENTS_END and is_idle and MANAGER in self.network.roles and not self.unanswered()
+        if self.network.wall <= EVENTS_END or board.causes or board.cued < len(self.config.scenario.events):
+            return False
+        return (not board.jobs or fits_no_shift(board)) and MANAGER in self.network.roles and not self.unanswered()
 
     def endure(self):
         """The faults never stop. At the end the manager dies once more, so that the verdict is on the journal."""
@@ -217,12 +219,26 @@ class FaultSimulation:
         overlaps = [(a, b) for a, b in pairwise(by_machine) if a[0] == b[0] and a[1] < b[1] < a[2]]
         assert not overlaps, f"a machine had two jobs: {overlaps}"
         as_recorded = replace(self.config.scenario, events=result.events)
-        faults = check(as_recorded, schedule_of(result))
+        excused = tuple(f"{job}: its operation at stage" for job in result.blocked)
+        faults = [fault for fault in check(as_recorded, schedule_of(result)) if not fault.startswith(excused)]
         assert not faults, faults
         is_exact = not self.is_real and not self.has_failed_to_plan
         if is_exact and all(replan.strategy != "search" for replan in result.replans):
             calm = play_config(RunConfig(as_recorded, self.config.strategy), None, self.policies)
             assert (result.operations, result.interrupted) == (calm.operations, calm.interrupted), "another schedule"
+
+
+def fits_no_shift(board):
+    """All jobs that are left are blocked, because new closures leave one of them no window that is long enough."""
+    if len(board.plan.blocked) < len(board.jobs) or len(board.blocked) < len(board.jobs) or board.pins:
+        return False
+    machines = board.machines.values()
+    return not any(each.operation or each.down_until is not None for each in machines) and any(
+        all(earliest_start(board.shop, state.job, board.machines[name], board.now) == NEVER for name in stage.machines)
+        for state in board.jobs.values()
+        for stage, time in list(zip(board.shop.stages, state.job.times, strict=True))[state.stage :]
+        if time
+    )
 
 
 def endure(seed, journal_type=Journal):

@@ -66,7 +66,8 @@ def rework(board: Blackboard, event: Rework, past: Past) -> Effect:
     id, stage = event.job, board.shop.stage_index[event.stage]
     facts: list[Fact] = []
     if past.outcome:
-        state = JobState(past.outcome.job, past.index, stage, past.outcome.arrived)
+        thrown_back = board.now if board.is_real else 0
+        state = JobState(past.outcome.job, past.index, stage, past.outcome.arrived, thrown_back=thrown_back)
         reached = max((each.stage for each in past.operations), default=-1)
     else:
         facts += _stand_down(board, unfinished(board, id))

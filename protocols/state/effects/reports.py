@@ -127,8 +127,9 @@ def _confirm(board: Blackboard, name: str, at: Time) -> None:
     if at < machine.release:
         raise Refused(f"{name} was not free before {show(machine.release)}, so nothing can have started at {show(at)}.")
     for job in (board.jobs[each.job] for each in machine.operations):
-        if at < (ready := job.left[1] if job.left else job.arrived):
-            what = "ended its last operation" if job.left else "arrived"
+        came = (job.left[1], "ended its last operation") if job.left else (job.arrived, "arrived")
+        ready, what = max(came, (job.thrown_back, "lost its work"), key=lambda each: each[0])
+        if at < ready:
             raise Refused(f"{job.job.id} {what} at {show(ready)}, so it cannot have started at {show(at)}.")
         if job.left is None:
             board.jobs[job.job.id] = replace(job, started=at)

@@ -20,7 +20,7 @@ from .timetable import NONE, Timetable, empty_timetable
 
 _REACH = 64
 _PASSES = 40
-"""How often the lists' operations are placed anew before the order that they are found in must do."""
+"""How often the lists' operations are placed anew before they are taken to contradict each other."""
 _NEEDS_STARTS = Feature.CHANGEOVERS_AHEAD | Feature.BUFFERS | Feature.BATCHES | Feature.RESOURCES | Feature.MAX_WAITS
 
 
@@ -270,8 +270,11 @@ class Placer:
 
         A job that is placed right through may reach a machine before the job that it must follow there is placed. It
         then goes by the end that this job had in the pass before.
+
+        Lists that contradict a buffer or a longest wait never settle: each pass only puts them off further. The first
+        pass is then kept, and the agents let a pin lapse when they come to the contradiction.
         """
-        bookings = timetable.bookings
+        bookings, at_first = timetable.bookings, timetable.bookings["expected_end"].copy()
         for _ in range(_PASSES):
             self.lift(timetable, 0)
             overdue = self.place(timetable, legs)
@@ -283,6 +286,8 @@ class Placer:
             passed = follows[(follows != NONE) & (placed["start"] < turns)]
             passed = passed[bookings["machine"][passed] != NONE]
             if not len(passed):
-                break
+                return overdue, timetable
             bookings["expected_end"][passed] = np.maximum(bookings["end"][passed], bookings["expected_end"][passed])
-        return overdue, timetable
+        self.lift(timetable, 0)
+        bookings["expected_end"] = at_first
+        return self.place(timetable, legs), timetable

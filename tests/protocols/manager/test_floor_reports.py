@@ -187,3 +187,21 @@ def test_an_undo_reaches_back_past_snapshots_but_not_for_ever(open_shop, monkeyp
 def test_a_paced_shop_takes_no_reports(open_shop, report):
     with pytest.raises(Refused, match="--real"):
         open_shop(LINE, real=False).send(**report)
+
+
+@pytest.mark.parametrize(
+    "setback", [{"type": "breakdown", "machine": "A-1"}, {"type": "rework", "job": "J1", "stage": "A"}]
+)
+def test_a_late_start_cannot_lie_before_the_job_lost_its_work(open_shop, setback):
+    floor = open_shop(shop([2], {"J1": [10]})).go_to(5)
+    floor.send(**setback)
+    with pytest.raises(Refused, match="J1 lost its work at 5"):
+        floor.go_to(6).send("start", machine="A-2", job="J1", when=4)
+    finish_everything(floor)
+
+
+def test_an_update_that_left_an_assumed_start_alone_passes_the_check_once_that_start_has_moved(open_shop):
+    floor = open_shop(shop([1, 1], {"J1": [0, 10]})).go_to(1)
+    floor.send("update", job="J1", times=[4, 10])
+    floor.go_to(2).send("start", machine="B-1", job="J1")
+    assert spans(finish_everything(floor).operations) == [("J1", "B-1", 2, 3)]

@@ -4,6 +4,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from flowshop.scheduling.engine.placement.draft import draft_of, priorities_of
 from flowshop.scheduling.engine.placement.placer import Placer
@@ -77,3 +78,11 @@ def test_a_job_starts_late_enough_to_keep_its_longest_wait():
 def test_a_later_job_uses_the_gap_before_one_that_is_not_released():
     situation = line(Stage("Cast", ("Caster",), max_wait=0), ("A", 2, 2, 20), ("B", 3, 1, 0))
     assert in_units(make_plan(situation, "fifo", Options()))["B", 1] == (3, 4)
+
+
+def test_pins_that_contradict_a_buffer_do_not_put_the_work_off():
+    """A holds the only furnace until the caster takes it, but the caster is pinned to B, which has yet to melt."""
+    situation = line(Stage("Cast", ("Caster",), buffer=0, max_wait=UNIT), ("A", 2, 2, 0), ("B", 3, 1, 0))
+    pins = {"Furnace": ("A", "B"), "Caster": ("B", "A")}
+    starts = make_plan(replace(situation, pins=pins), "fifo", Options()).priorities.starts
+    assert max(start for each in starts.values() for start in each if start is not None) < 10 * UNIT
