@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -90,6 +91,16 @@ class Budget:
     def show(self, best: Callable[[], Draft]) -> None:
         if self.is_asked:
             self.shown, self.is_asked = best(), False
+
+    @contextmanager
+    def only(self, share: float) -> Iterator[None]:
+        """Meanwhile, just this share of what is left may be spent."""
+        deadline, kept_back = self._deadline, int((1 - share) * (self._iterations or 0))
+        self._deadline -= (1 - share) * (deadline - time.monotonic())
+        self._iterations = None if self._iterations is None else self._iterations - kept_back
+        yield
+        self._deadline = deadline
+        self._iterations = None if self._iterations is None else self._iterations + kept_back
 
     def rounds(self, score: Callable[[], object]) -> Iterator[int]:
         """Yield how many rounds have left the best score as it was, until the budget is spent or they are too many."""

@@ -12,12 +12,14 @@ from ...effort import expected_seconds
 from ...engine.placement.draft import Draft, Mask, needs_placement
 from ...engine.placement.placer import placed_by, placed_in_order
 from ...engine.problem import problem_of
+from ...forecast import forecast
 from ...work import Work
 from .. import rules
 from ..his.strategy import his_sequence
 from .continuing import continued, holding
+from .cost import cost_of
 from .plain import search as plain
-from .sequence.shop import HANDLED
+from .scaling import HANDLED
 
 _HIS_SHARE = 0.1
 _RULE_FOR = {"tardiness": "edd", "flow-time": "ltwf"}
@@ -37,7 +39,7 @@ def first_guesses(work: Work, old: Draft, frozen: Mask, options: Options) -> Ite
     if rule := _RULE_FOR.get(situation.shop.objective):
         yield rules.ranked(situation, rules.RULES[rule])
     if Feature.CHANGEOVERS in work.features:
-        yield Priorities(_by_family(situation))
+        yield from _unless_late(situation, Priorities(_by_family(situation)))
     if not is_replanning:
         yield continued(work)
     if sequence := _his(situation, options):
@@ -56,7 +58,7 @@ def _placed_guesses(work: Work, old: Draft, frozen: Mask, options: Options) -> I
     if rule := _RULE_FOR.get(situation.shop.objective):
         yield placed_by(situation, rules.ranked(situation, rules.RULES[rule]))
     if Feature.CHANGEOVERS in work.features:
-        yield placed_by(situation, Priorities(_by_family(situation)))
+        yield from _unless_late(situation, placed_by(situation, Priorities(_by_family(situation))))
     if sequence := _his(situation, options):
         yield placed_by(situation, Priorities(sequence))
 
@@ -85,3 +87,12 @@ def _by_family(situation: Situation) -> tuple[str, ...]:
     for state in situation.jobs:
         families.setdefault(state.job.family, []).append(state.job.id)
     return tuple(job for family in families.values() for job in family)
+
+
+def _unless_late(situation: Situation, priorities: Priorities) -> Iterator[Priorities]:
+    """An order that ignores the objective may cost less than the rule's, but annealing from it ends far worse."""
+    objective = situation.shop.objective
+    if objective == "makespan" or (
+        objective == "tardiness" and not cost_of(situation, forecast(situation, priorities)).lateness
+    ):
+        yield priorities

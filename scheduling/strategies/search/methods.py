@@ -15,17 +15,22 @@ from ...engine.placement.placer import Placer
 from ...engine.placement.timetable import NONE
 from ...engine.problem import Problem, problem_of
 from ...work import Ints, Work
+from .assignment.search import AssignmentSearch
 from .budget import Budget
 from .cost import Cost
 from .general.search import GeneralSearch
 from .line.search import line_search
+from .scaling import HANDLED, ScaledShop, choice_matters, scaled_shop
 from .sequence.beam import beam_sequence
 from .sequence.search import SequenceSearch, Start
-from .sequence.shop import HANDLED, ScaledShop, scaled_shop
 
 Chain: TypeAlias = Callable[[Budget], tuple[Any, Draft]]
 """One thread's search. It answers with its best draft, after a score that only its own kind can be compared with."""
 
+_OverSequences: TypeAlias = SequenceSearch | AssignmentSearch
+
+_SHARES_TO_ORDER = {"makespan": (0.0, 0.0), "tardiness": (0.15, 0.55), "flow-time": (0.7, 0.5)}
+"""Of the time, for the lanes to find a good order before machines are chosen. The chains take these in turn."""
 _MOST_CHOICES = 4_000_000
 _FEWEST_FOR_A_BEAM = 60
 _MOST_CYCLES = 2000
@@ -75,25 +80,35 @@ class PlacingMethods:
             return None
         is_planned = (rest.times > 0) & (start.starts < NEVER)
         first = np.argsort(np.where(is_planned, start.starts, 0).max(axis=0)[scaled.jobs], kind="stable")
+        assigns = choice_matters(work.situation.shop, work.features)
         is_fitted = _suits_a_beam(scaled, work.features, beam_operations)
         if is_fitted:
             first = beam_sequence(scaled.shop, beam_operations, for_flow_time=Feature.FLOW_TIME in work.features)
 
-        def draft(sequence: SequenceSearch, order: Ints) -> Draft:
+        def draft(method: _OverSequences, order: Ints) -> Draft:
             machines = np.full_like(work.times, NONE)
-            if line is None and (chosen := sequence.machines(order)) is not None:
+            if line is None and (chosen := method.machines(order)) is not None:
                 machines[:, scaled.jobs] = np.minimum(chosen.T, len(work.free) - 1)
                 machines[rest.times == 0] = NONE
             return self._general.draft(
                 self._general.by_jobs(scaled.jobs[order], machines, _GAPS_BEHIND_A_HEAD * bool(len(self._placer.head)))
             )
 
+        def run(method: _OverSequences, start: Start, budget: Budget) -> tuple[Any, Ints]:
+            return (line or method).run(start, budget, lambda best: budget.show(lambda: draft(method, best())))
+
         def chain(budget: Budget) -> tuple[Any, Draft]:
-            sequence = SequenceSearch(scaled, budget.chain)
-            score, order = (line or sequence).run(
-                Start(first, is_fitted), budget, lambda best: budget.show(lambda: draft(sequence, best()))
-            )
-            return score, draft(sequence, order)
+            method: _OverSequences = SequenceSearch(scaled, budget.chain)
+            start, machines = Start(first, is_fitted), None
+            share = _SHARES_TO_ORDER[work.situation.shop.objective][budget.chain % 2]
+            if assigns and share:
+                with budget.only(share):
+                    _, order = run(method, start, budget)
+                start, machines = Start(order, is_fitted), method.machines(order)
+            if assigns:
+                method = AssignmentSearch(scaled, machines, cooled=share)
+            score, order = run(method, start, budget)
+            return score, draft(method, order)
 
         return chain
 

@@ -1,23 +1,24 @@
 """Tiny searches, which load or compile the kernels of a real one."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ....shop.features import Feature, features_of
 from ....shop.initial_situation import opening
-from ....shop.model import Job, MachineSpec, Objective, Shop, Stage
+from ....shop.model import Changeover, Job, MachineSpec, Objective, Shop, Stage
 from ....shop.situation import Options, Priorities, Situation
 from ...engine.dispatch.dispatcher import STAGE_BY_STAGE
 from ...engine.placement.draft import draft_of, needs_placement, priorities_of
 from ...forecast import WITHOUT_A_KERNEL, forecast
 from ...work import work_of
+from . import scaling
 from .budget import run_chains
 from .cost import Cost
 from .line import search as line
 from .methods import PlacingMethods
 from .plain import search as plain
-from .sequence import shop as sequence
 
 _BEYOND_REACH = Cost(0, 0, 0, 0)
 """A goal under which every phase runs."""
@@ -39,14 +40,17 @@ def rehearse_for(situation: Situation, options: Options) -> None:
         features in line.BLOCKING or (features in line.CHANGING_AHEAD and Feature.CHANGEOVERS_AHEAD in features)
     ):
         _rehearse_placing(buffer=0)
-    elif features in sequence.HANDLED:
-        _rehearse_placing(machines=1 if is_line and features in sequence.ALONG_A_LINE else 2, objective="flow-time")
+    elif features in scaling.HANDLED and scaling.choice_matters(situation.shop, features):
+        _rehearse_placing(machines=2, objective=situation.shop.objective, changeover=1)
+    elif features in scaling.HANDLED:
+        _rehearse_placing(machines=1 if is_line and features in scaling.ALONG_A_LINE else 2, objective="flow-time")
     else:
         _rehearse_placing(buffer=1)
 
 
 def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
-    return opening(Shop((Stage("a", ("a",)), second), objective=objective), [Job("1", (3, 2)), Job("2", (2, 3))])
+    jobs = [Job("1", (3, 2), due=1, family="1"), Job("2", (2, 3), due=1, family="2")]
+    return opening(Shop((Stage("a", ("a",)), second), objective=objective), jobs)
 
 
 @cache
@@ -66,10 +70,8 @@ def _rehearse_plain() -> None:
 
 
 @cache
-def _rehearse_placing(
-    machines: int = 1, objective: Objective = "makespan", buffer: int | None = None, max_wait: int | None = None
-) -> None:
-    situation = _tiny(Stage("b", ("b", "c")[:machines], buffer=buffer, max_wait=max_wait), objective)
+def _rehearse_placing(machines: int = 1, objective: Objective = "makespan", changeover: int = 0, **rules: Any) -> None:
+    situation = _tiny(Stage("b", ("b", "c")[:machines], Changeover(changeover), **rules), objective)
     work = work_of(situation)
     start = draft_of(work, forecast(_tiny(Stage("b", ("b",))), Priorities()))
     methods = PlacingMethods(work, start, np.zeros(work.times.shape, np.bool_), _BEYOND_REACH, 10)

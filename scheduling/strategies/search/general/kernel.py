@@ -18,7 +18,7 @@ from ....engine.placement.timetable import NONE, Booking, Records, Timetable
 from ....references import by_reference
 from ....work import Ints
 from ..draws import below, tolerance
-from ..sequence.kernel import Floats
+from ..scaled_arrays import Floats
 
 BLOCKED, OVERDUE, LATENESS, MAKESPAN, ENDS, HEIGHT, COLUMNS = range(7)
 """The columns of a trace. The first four are a plan's score."""

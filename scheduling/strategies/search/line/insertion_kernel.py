@@ -12,7 +12,8 @@ from numba import intp, uintp
 from ....compiled import compiled_in_place, inlined
 from ....work import Ints
 from ..draws import below
-from ..sequence.kernel import Small, move_block
+from ..scaled_arrays import Small
+from ..sequence.kernel import move_block
 
 
 class Line(NamedTuple):

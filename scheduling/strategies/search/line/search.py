@@ -8,8 +8,8 @@ from ....engine.problem import Problem
 from ....work import Ints
 from ..budget import Budget, Report
 from ..ramp import Ramp
+from ..scaling import ScaledShop
 from ..sequence.search import Start
-from ..sequence.shop import ScaledShop
 from . import insertion_kernel, tour_kernel
 
 _ANY_LINE = Feature.SPEEDS | Feature.EXPEDITED | Feature.PINS

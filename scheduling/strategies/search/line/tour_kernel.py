@@ -7,7 +7,7 @@ from numba import uintp
 from ....compiled import compiled_in_place
 from ....work import Ints
 from ..draws import below
-from ..sequence.kernel import Small
+from ..scaled_arrays import Small
 
 
 class Workspace(NamedTuple):

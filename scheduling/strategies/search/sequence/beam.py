@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....work import Ints
-from .kernel import SequenceShop
+from ..scaled_arrays import SequenceShop
 
 _WIDEST = 2000
 _FLOW_TIME_TILT, _MAKESPAN_TILT = 4.0, 0.7

@@ -9,98 +9,20 @@ sequence than in a short one. The whole sequence is timed once a sweep, and the 
 All numbers are of 32 bits. The costs may wrap round, since only their differences count.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numba import intp, uintp
-from numpy.typing import NDArray
 
-from ....compiled import compiled_in_place, expect_short_loops, inlined, outlined
-from ....lanes import LANES, Rows, Vector, everywhere, greater, lesser, load, spread, store, where
+from ....compiled import compiled_in_place, expect_short_loops, inlined
+from ....lanes import LANES, Rows, everywhere, greater, lesser, load, spread, store, where
 from ....work import Ints
 from ..draws import below
-from ..picking import pick, pick_among_first
+from ..scaled_arrays import LATEST, PRICE_OF_ALL, Routes, SequenceShop
+from .timing import ALL_LANES, COST, LAG, SPARE_ROWS, SPREAD, Workspace, run_steps
 
-Small: TypeAlias = NDArray[np.int32]
-Floats: TypeAlias = NDArray[np.float64]
-
-LATEST = 2**30
-PRICE_OF_ALL = 256
-"""What the prices of all machines add up to."""
-BITS, COST, LAG, SPREAD, SPARE_ROWS = range(5)
-"""The rows of `Workspace.spare`."""
 _LATEST_COUNTS = 3
 """At the sequence's end, the makespan counts so many times as much as the machines' lag, which gives it a slope."""
-_ALL_LANES = (1 << LANES) - 1
-
-
-class SequenceShop(NamedTuple):
-    """What every shop has. A job is charged its `weight` for each unit of time that it ends after its `target`.
-
-    `times[job, stage]` is the least time. `left` is when a job left the stage before its first. A machine's `price` is
-    its share in holding up the rest of the sequence. A line that `is_blocking` has no buffers.
-    """
-
-    times: Small
-    left: Small
-    target: Small
-    weight: Small
-    free: Small
-    price: Small
-    is_blocking: bool
-
-
-class Routes(NamedTuple):
-    """What a shop has beyond one machine a stage that every job visits.
-
-    A job's choices at a stage are the rows `first_option[job * stages + stage]` up to the next of `options`: a machine
-    and the time there. From the family `old` to `new`, a changeover takes `changeovers[first_row[machine] + new, old]`,
-    where `unpaired` stands for all higher families too; `first_row` is negative where there are none. `closed` has
-    spans, of which each machine's begin at `first_span[machine]` and end with one at LATEST; the third column is the
-    closed time before the span. `is_limited[stage]` says that it has no buffer.
-    """
-
-    first_option: Small
-    options: Small
-    first_machine: Small
-    transfers: Small
-    resumable: Small
-    is_limited: Small
-    job_family: Small
-    machine_family: Small
-    first_row: Small
-    changeovers: Small
-    unpaired: int
-    is_ahead: Small
-    first_span: Small
-    closed: Small
-
-
-class Workspace(NamedTuple):
-    """A chain's arrays.
-
-    A state has a row for when each machine is free, and then one for each machine's family; its `spans` say which
-    closed span is each machine's next. `prefix` is the state where the sweep stands, and `trials` that of the lanes.
-    `steps` has rows of a job and a mask of lanes. `places[lane]` is where a lane puts what is moved. `noise` has
-    random amounts to add to the lanes' costs. `at_stake[position]` is what a delay costs the jobs from there on, for
-    each unit of time. `scores` are the best cost and makespan.
-    """
-
-    sequence: Ints
-    best: Ints
-    scores: Floats
-    prefix: Rows
-    trials: Rows
-    prefix_spans: Ints
-    trial_spans: Ints
-    spare: Rows
-    steps: Ints
-    places: Ints
-    noise: Rows
-    at_stake: Floats
-    machines: Ints
-    random: Ints
-    position: Ints
 
 
 class Settings(NamedTuple):
@@ -129,122 +51,6 @@ class Settings(NamedTuple):
 
 
 @inlined
-def _along_the_line(shop: SequenceShop, state: Rows, job: int, mask: int, counts: Vector) -> Vector:
-    times, stages, end = shop.times, shop.times.shape[1], spread(shop.left[uintp(job)], state)
-    if shop.is_blocking:
-        end = greater(end, load(state, 0))
-        for stage in range(stages - 1):
-            end = greater(end + times[uintp(job), uintp(stage)], load(state, stage + 1))
-            store(state, stage, where(counts, end, load(state, stage)))
-        end = end + times[uintp(job), uintp(stages - 1)]
-        store(state, stages - 1, where(counts, end, load(state, stages - 1)))
-    elif mask == _ALL_LANES:
-        for stage in range(stages):
-            end = greater(end, load(state, stage)) + times[uintp(job), uintp(stage)]
-            store(state, stage, end)
-    else:
-        for stage in range(stages):
-            free = load(state, stage)
-            end = greater(end, free) + times[uintp(job), uintp(stage)]
-            store(state, stage, where(counts, end, free))
-    return end
-
-
-@inlined
-def _in_open_hours(
-    routes: Routes, spans: Ints, machine: int, resumable: int, free: Vector, start: Vector, work: Vector
-) -> tuple[Vector, Vector]:
-    """The start and the end, once each closed span that some lane reaches is allowed for."""
-    closed, span, end = routes.closed, spans[uintp(machine)], start + work
-    while not everywhere(end < closed[uintp(span), 0] + 1) and closed[uintp(span), 0] < LATEST:
-        closes, opens = closed[uintp(span), 0], closed[uintp(span), 1]
-        meets = (end >= closes + 1) & (start < opens)
-        if resumable:
-            end = where(meets, end + (spread(opens, routes.closed) - greater(start, closes)), end)
-            start = where(meets & (start >= closes), opens, start)
-        else:
-            start = where(meets, opens, start)
-            end = start + work
-        span += 1
-        if everywhere(free >= opens):
-            spans[uintp(machine)] = span
-    return start, end
-
-
-@inlined
-def _by_routes(
-    routes: Routes, space: Workspace, state: Rows, spans: Ints, job: int, counts: Vector, end: Vector, thrift: int
-) -> Vector:
-    stages, machines, family = len(routes.transfers), len(spans), routes.job_family[uintp(job)]
-    options, was_at, held = routes.options, intp(-1), spread(0, state)
-    for stage in range(stages):
-        first, stop = (
-            routes.first_option[uintp(job * stages + stage)],
-            routes.first_option[uintp(job * stages + stage + 1)],
-        )
-        if first == stop:
-            continue
-        ready = end + routes.transfers[uintp(stage)]
-        least = chosen = arrives = spread(2**31 - 1, state)
-        for option in range(first, stop):
-            machine = intp(options[uintp(option), 0])
-            free, work = load(state, machine), spread(options[uintp(option), 1], state)
-            start, early = greater(free, ready), spread(0, state)
-            if family and routes.first_row[uintp(machine)] >= 0:
-                old, row = (
-                    load(state, machines + machine),
-                    routes.first_row[uintp(machine)] + min(family, routes.unpaired),
-                )
-                if routes.unpaired < LANES:
-                    changeover = pick_among_first(routes.changeovers, row, lesser(old, routes.unpaired))
-                else:
-                    changeover = pick(routes.changeovers, row, lesser(old, routes.unpaired))
-                changeover = where(old == family, 0, changeover)
-                work = work + changeover
-                if routes.is_ahead[uintp(machine)]:
-                    start, early = greater(free, ready - changeover), changeover
-            start, its_end = _in_open_hours(routes, spans, machine, routes.resumable[uintp(stage)], free, start, work)
-            score = (its_end - ready) * 4 + work * thrift
-            is_better = score < least
-            least, chosen = lesser(score, least), where(is_better, machine, chosen)
-            end, arrives = where(is_better, its_end, end), where(is_better, start + early, arrives)
-        chosen = where(counts, chosen, -1)
-        for option in range(first, stop):
-            machine = intp(options[uintp(option), 0])
-            store(state, machine, where(chosen == machine, end, load(state, machine)))
-            if family:
-                store(state, machines + machine, where(chosen == machine, family, load(state, machines + machine)))
-        if routes.is_limited[uintp(stage)] and was_at >= 0:
-            for machine in range(routes.first_machine[uintp(was_at)], routes.first_machine[uintp(was_at + 1)]):
-                store(state, machine, where(held == machine, arrives, load(state, machine)))
-        was_at, held = stage, chosen
-        store(space.spare, SPARE_ROWS + stage, chosen)
-    return end
-
-
-@outlined
-def _run_steps(
-    shop: SequenceShop, routes: Routes | None, space: Workspace, state: Rows, spans: Ints, count: int, thrift: int
-) -> None:
-    """Take the first `count` of `space.steps`, and add what each job is charged to the lanes' costs.
-
-    The last job's end stays in the row LAG of `space.spare`, and its machines in the rows from SPARE_ROWS on.
-    """
-    spare = space.spare
-    bits, cost = load(spare, BITS), load(spare, COST)
-    for step in range(count):
-        job, mask = space.steps[uintp(step), 0], space.steps[uintp(step), 1]
-        counts = (bits & mask) >= 1
-        if routes is None:
-            end = _along_the_line(shop, state, job, mask, counts)
-        else:
-            end = _by_routes(routes, space, state, spans, job, counts, spread(shop.left[uintp(job)], state), thrift)
-        cost = cost + where(counts, greater(end - shop.target[uintp(job)], 0) * shop.weight[uintp(job)], 0)
-        store(spare, LAG, end)
-    store(spare, COST, cost)
-
-
-@inlined
 def _add_step(space: Workspace, count: int, position: int, mask: int) -> int:
     space.steps[uintp(count), 0], space.steps[uintp(count), 1] = space.sequence[uintp(position)], mask
     return count + 1
@@ -268,8 +74,8 @@ def _time_sequence(shop: SequenceShop, routes: Routes | None, space: Workspace, 
     cost = makespan = 0.0
     for position in range(len(sequence)):
         job = sequence[position]
-        count = _add_step(space, intp(0), position, intp(_ALL_LANES))
-        _run_steps(shop, routes, space, space.prefix, space.prefix_spans, count, settings.thrift)
+        count = _add_step(space, intp(0), position, intp(ALL_LANES))
+        run_steps(shop, routes, space, space.prefix, space.prefix_spans, count, settings.thrift)
         late = np.float64(space.spare[LAG, 0]) - shop.target[job]
         cost, makespan = cost + max(late, 0.0) * shop.weight[job], max(makespan, np.float64(space.spare[LAG, 0]))
         at_stake[position] = shop.weight[job] * min(max(0.5 + late / settings.margin, 0.0), 1.0) * settings.stretch
@@ -309,7 +115,7 @@ def _plan_moves(space: Workspace, source: int, size: int, low: int, high: int) -
         for member in range(size if mask else 0):
             count = _add_step(space, count, source + member, mask)
         if place < high - size:
-            count = _add_step(space, count, place + size * (place >= source), intp(_ALL_LANES))
+            count = _add_step(space, count, place + size * (place >= source), intp(ALL_LANES))
     return count
 
 
@@ -327,7 +133,7 @@ def _plan_swaps(space: Workspace, source: int, low: int, high: int) -> int:
             for other in range(1, LANES):
                 count = _add_step(space, count, space.places[other], 1 << other)
         else:
-            count = _add_step(space, count, place, _ALL_LANES ^ mask)
+            count = _add_step(space, count, place, ALL_LANES ^ mask)
             if mask:
                 count = _add_step(space, count, source, mask)
     return count
@@ -401,8 +207,8 @@ def anneal(shop: SequenceShop, routes: Routes | None, space: Workspace, settings
             timed = intp(0)
         count = intp(0)
         for position in range(timed, low):
-            count = _add_step(space, count, position, intp(_ALL_LANES))
-        _run_steps(shop, routes, space, space.prefix, space.prefix_spans, count, settings.thrift)
+            count = _add_step(space, count, position, intp(ALL_LANES))
+        run_steps(shop, routes, space, space.prefix, space.prefix_spans, count, settings.thrift)
         timed = low
 
         is_swap = below(random, 100) < settings.swaps
@@ -424,9 +230,9 @@ def anneal(shop: SequenceShop, routes: Routes | None, space: Workspace, settings
         last = min(max(high + settings.lookahead, settings.horizon), jobs)
         while not is_clear:
             for position in range(reached, min(reached + further, last)):
-                count = _add_step(space, count, position, intp(_ALL_LANES))
+                count = _add_step(space, count, position, intp(ALL_LANES))
             reached, further = min(reached + further, last), 2 * further
-            _run_steps(shop, routes, space, space.trials, space.trial_spans, count, settings.thrift)
+            run_steps(shop, routes, space, space.trials, space.trial_spans, count, settings.thrift)
             _measure_lags(shop, routes, space, reached == jobs)
             at_stake = space.at_stake[reached] / (1 + _LATEST_COUNTS * (reached == jobs))
             winner, is_clear = _winner(spare, at_stake, settings.doubt)

@@ -12,9 +12,10 @@ from ....lanes import LANES, rows
 from ....work import Ints
 from ..budget import Budget, Report
 from ..ramp import Ramp
+from ..scaling import MEAN_WEIGHT, ScaledShop
 from . import kernel
-from .kernel import BITS, SPARE_ROWS, Settings, Workspace
-from .shop import MEAN_WEIGHT, ScaledShop
+from .kernel import Settings
+from .timing import BITS, SPARE_ROWS, Workspace
 
 
 class Start(NamedTuple):

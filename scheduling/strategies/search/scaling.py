@@ -1,17 +1,18 @@
-"""A problem in numbers that are small enough for the sequence kernel's 32-bit lanes."""
+"""A problem in numbers that are small enough for 32-bit lanes."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .....shop.features import Feature
-from .....shop.ticks import NEVER, Time
-from ....engine.problem import Problem
-from ....work import Ints, Work
-from ..cost import targets_and_weights
-from ..picking import BLOCK
-from .kernel import LATEST, PRICE_OF_ALL, Floats, Routes, SequenceShop, Small
+from ....shop.features import Feature
+from ....shop.model import Shop
+from ....shop.ticks import NEVER, Time
+from ...engine.problem import Problem
+from ...work import Ints, Work
+from .cost import targets_and_weights
+from .picking import BLOCK
+from .scaled_arrays import LATEST, PRICE_OF_ALL, Floats, Routes, SequenceShop, Small
 
 HANDLED = (
     Feature.MACHINE_TIMES
@@ -37,6 +38,8 @@ _LONGEST_HORIZON = LATEST // 8
 MEAN_WEIGHT = 16
 _PRICE_POWER = {"makespan": 4.0, "tardiness": 2.0, "flow-time": 2.0}
 """How much more the busier stages' machines count in holding up the jobs to come."""
+_PRICE_POWER_WITH_CHOICES = 5.0
+_MACHINES_DIFFER = Feature.MACHINE_TIMES | Feature.SPEEDS | Feature.CHANGEOVERS | Feature.CLOSED_TIME
 ALONG_A_LINE = (
     Feature.TARDINESS | Feature.FLOW_TIME | Feature.BUFFERS | Feature.SPEEDS | Feature.EXPEDITED | Feature.PINS
 )
@@ -56,6 +59,12 @@ class ScaledShop:
     mean_time: float
     stretch: float
     goal: float
+
+
+def choice_matters(shop: Shop, features: Feature) -> bool:
+    """Whether the search should choose machines itself, and not leave each job to the one where it ends first."""
+    has_a_choice = len(shop.stage_of) > len(shop.stages)
+    return has_a_choice and bool(features & _MACHINES_DIFFER) and Feature.BUFFERS not in features
 
 
 def scaled_shop(problem: Problem, work: Work, families: Ints, horizon: Time, goal: Time) -> ScaledShop:
@@ -153,7 +162,9 @@ def _small_weights(weights: Ints) -> Small:
 def _prices(work: Work, stage_of: Ints, open_shares: Floats) -> Small:
     capacities = np.maximum(np.bincount(stage_of, open_shares), 0.01)
     loads = work.times.sum(axis=1) / capacities
-    shares = ((loads / loads.max()) ** _PRICE_POWER[work.situation.shop.objective] / capacities)[stage_of] * open_shares
+    shop = work.situation.shop
+    power = _PRICE_POWER_WITH_CHOICES if choice_matters(shop, work.features) else _PRICE_POWER[shop.objective]
+    shares = ((loads / loads.max()) ** power / capacities)[stage_of] * open_shares
     edges = np.rint(np.concatenate(([0], shares.cumsum())) * PRICE_OF_ALL / max(shares.sum(), 1e-9))
     return _small(np.diff(edges))
 
