@@ -11,12 +11,14 @@ import logging
 import os
 import pickle
 import secrets
+import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -25,12 +27,17 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 from numba.misc.appdirs import AppDirs
+
+from ..system.processors import cores
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _KEEP_OUTDATED_SECONDS = 7 * 86400
 """Two installed versions may share a folder, so one does not at once delete what the other has compiled."""
+_before_compiling: list[Callable[[], None]] = []
+"""What to do when any thread next has to compile."""
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
@@ -49,6 +56,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 if checksum == hashlib.sha256(body).digest():
                     return CompileResult._rebuild(context, *pickle.loads(body))
         _announce_compiling()
+        while _before_compiling:
+            _before_compiling.pop()()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -71,6 +80,35 @@ class KernelCache(NullCache):  # type: ignore[misc]
         variant = _digest(function.__module__, function.__qualname__, arguments, _describe(captured), platform)
         sources = _digest(*_ingredients(sys.modules[function.__module__], set()))
         return f"{function.__name__}-{variant}-{sources}.kernel"
+
+
+@contextmanager
+def with_a_second_compiler(module: str, *arguments: str) -> Iterator[None]:
+    """If the block has to compile anything, run this module in another process meanwhile, and then wait for it.
+
+    Numba compiles one kernel at a time in a process. What the other one compiles is found in the cache afterwards.
+    Should it fail, nothing is lost but time.
+    """
+    started: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        with suppress(OSError):
+            command = [sys.executable, "-P", "-m", module, *arguments]
+            started.append(subprocess.Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL))
+
+    if cores() > 1:
+        _before_compiling.append(start)
+    try:
+        yield
+        for process in started:
+            with global_compiler_lock:  # so that the wait counts as compiling
+                process.wait()
+    finally:
+        with suppress(ValueError):
+            _before_compiling.remove(start)
+        for process in started:
+            process.kill()
+            process.wait()
 
 
 def cache_folders() -> list[Path]:

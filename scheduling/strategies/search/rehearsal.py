@@ -1,5 +1,6 @@
-"""Tiny searches, which load or compile the kernels of a real one."""
+"""Tiny searches, which load or compile the kernels of a real one. Run as a program, it rehearses forecasts."""
 
+import sys
 from functools import cache
 from typing import Any
 
@@ -10,12 +11,15 @@ from ....shop.initial_situation import opening
 from ....shop.model import Changeover, Job, MachineSpec, Objective, Shop, Stage
 from ....shop.situation import Options, Priorities, Situation
 from ...engine.dispatch.dispatcher import STAGE_BY_STAGE
-from ...engine.placement.draft import draft_of, needs_placement, priorities_of
+from ...engine.placement.draft import draft_of, needs_placement
 from ...forecast import WITHOUT_A_KERNEL, forecast
+from ...kernel_cache import with_a_second_compiler
 from ...work import work_of
+from ..his import strategy as his
 from . import scaling
 from .budget import run_chains
 from .cost import Cost
+from .guesses import seconds_for_his
 from .line import search as line
 from .methods import PlacingMethods
 from .plain import search as plain
@@ -26,10 +30,19 @@ _BEYOND_REACH = Cost(0, 0, 0, 0)
 
 def rehearse_for(situation: Situation, options: Options) -> None:
     """It goes by the shop's features. In mid-production, a search may turn to a kernel that this did not foresee."""
-    features, stages = features_of(situation), situation.shop.stages
-    is_line = len(stages) == len(situation.shop.stage_of)
+    features, forecasts = features_of(situation), ["directed"]
     if features in STAGE_BY_STAGE and features not in WITHOUT_A_KERNEL and not needs_placement(features):
-        _rehearse_forecast()
+        forecasts.append("by priority")
+    with with_a_second_compiler(__name__, *forecasts):
+        if seconds_for_his(situation, options):
+            his.warm(situation)
+        _rehearse_searches(situation, options)
+    for kind in forecasts:
+        _rehearse_forecast(kind)
+
+
+def _rehearse_searches(situation: Situation, options: Options) -> None:
+    features, is_line = features_of(situation), len(situation.shop.stages) == len(situation.shop.stage_of)
     if plain.suits(situation, features):
         _rehearse_plain()
         if features in plain.HANDLED and not options.freeze:
@@ -54,19 +67,18 @@ def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
 
 
 @cache
-def _rehearse_forecast() -> None:
-    """The first guesses name no machines, and have a forecast of their own where machines differ or close."""
-    forecast(_tiny(Stage("b", ("b", "c"), specs={"c": MachineSpec(speed=1)})), Priorities())
+def _rehearse_forecast(kind: str) -> None:
+    """A search's plans name machines. Its first guesses do not, and need a kernel where machines differ or close."""
+    named = {"1": ("a", "b")} if kind == "directed" else {}
+    forecast(_tiny(Stage("b", ("b", "c"), specs={"c": MachineSpec(speed=1)})), Priorities(machines=named))
 
 
 @cache
 def _rehearse_plain() -> None:
-    """A plan that names machines needs a kernel for its forecast too."""
     situation = _tiny(Stage("b", ("b",)))
     work = work_of(situation)
     search = plain.PlainSearch(work, forecast(situation, Priorities()), work.times < 0, _BEYOND_REACH)
-    _, draft = run_chains(search.run, Options(iterations=64), deadline=0)[0]
-    forecast(situation, priorities_of(work, draft))
+    run_chains(search.run, Options(iterations=64), deadline=0)
 
 
 @cache
@@ -76,5 +88,9 @@ def _rehearse_placing(machines: int = 1, objective: Objective = "makespan", chan
     start = draft_of(work, forecast(_tiny(Stage("b", ("b",))), Priorities()))
     methods = PlacingMethods(work, start, np.zeros(work.times.shape, np.bool_), _BEYOND_REACH, 10)
     for chain in filter(None, (methods.quick(start), methods.general(start, is_polished=False))):
-        _, draft = run_chains(chain, Options(iterations=2), deadline=0)[0]
-        forecast(situation, priorities_of(work, draft))
+        run_chains(chain, Options(iterations=2), deadline=0)
+
+
+if __name__ == "__main__":
+    for argument in sys.argv[1:]:
+        _rehearse_forecast(argument)

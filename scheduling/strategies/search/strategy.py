@@ -11,12 +11,11 @@ from ....shop.ticks import NEVER
 from ...engine.placement.draft import ANY_MACHINE, Draft, Mask, draft_of, priorities_of
 from ...forecast import forecast
 from ...work import work_of
-from ..his import strategy as his
 from ..insertion import Progress
 from .budget import Allowance, Budget, run_chains
 from .continuing import ahead_of_expedited, frozen_within, keeps
 from .cost import Cost, cost_of, least_cost
-from .guesses import first_guesses, seconds_for_his
+from .guesses import first_guesses
 from .methods import Chain, PlacingMethods
 from .plain import search as plain
 from .rehearsal import rehearse_for
@@ -67,8 +66,6 @@ def search(
 
 def warm(situation: Situation, options: Options) -> None:
     """Load or compile the kernels that this search will need, so that no plan's seconds are spent on that."""
-    if seconds_for_his(situation, options):
-        his.warm(situation)
     rehearse_for(situation, options)
 
 

@@ -96,11 +96,13 @@ CLOSING = {"objective": "flow-time", "closed": (Closure(50 * UNIT, 70 * UNIT, ev
         {"shop": CLOSING, "machines": 2, "ahead": False, "transfer": 2 * UNIT},
         {"shop": CLOSING, "machines": 3, "ahead": False, "resumable": True},
         {"shop": CLOSING, "machines": 2, "ahead": True, "buffer": 0},
+        {"shop": CLOSING, "machines": 2, "ahead": True},
+        {"shop": {"objective": "flow-time"}, "machines": 2},
     ],
     ids=str,
 )
-def test_the_sequence_kernel_times_a_plan_as_the_agents_do(rules):
-    """It weighs each unit of time with 16."""
+def test_the_sequence_and_assignment_kernels_time_a_plan_as_the_agents_do(rules):
+    """Each weighs each unit of time with 16."""
     (cost, makespan), figures_found = score_and_figures(situation_of(1, 20, **rules))
     assert (0, cost / 16 * UNIT**2, makespan * UNIT) == figures_found
 
