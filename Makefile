@@ -40,7 +40,7 @@ types: .venv/installed-dev
 	cd .mypy && ../$(BIN)/mypy --config-file ../pyproject.toml $(PACKAGES:%=-p flowshop.%)
 
 bench: .venv/installed-dev system-packages
-	for each in his engine agents online crowd prosody recovery dashboard reading steady responsiveness; do $(BIN)/python -m benchmarks.$$each || exit; done
+	for each in his engine agents online crowd prosody recovery dashboard reading steady responsiveness planner; do $(BIN)/python -m benchmarks.$$each || exit; done
 
 system-packages:
 	scripts/install-system-packages.sh

@@ -1,8 +1,8 @@
 """Very many job agents alive at once: one stage of 20 machines under spt, as a whole command over XMPP.
 
-    python -m benchmarks.crowd [--jobs 10000] [--peer OTHER/bin/flowshop]
+    python -m benchmarks.crowd [--jobs 10000]
 
-The peer is another installation of flowshop, such as the last release.
+The peer is the first release, from this repository's history.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.online import run
+from benchmarks.release import release_command
 from flowshop.runtime.capacity import job_capacity
 from tests.support.commands import FLOWSHOP, write_json
 
@@ -28,14 +29,13 @@ def shop(jobs: int) -> dict:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--jobs", type=int, default=10_000)
-    parser.add_argument("--peer", type=Path)
     arguments = parser.parse_args()
     if arguments.jobs > job_capacity():
         sys.exit(f"The limit on open files leaves room for {job_capacity():,} jobs. Raise it, or give --jobs.")
     print(f"{arguments.jobs:,} job agents at once; memory includes the embedded server")
     with TemporaryDirectory() as folder:
         few, many = (write_json(Path(folder, f"{jobs}.json"), shop(jobs)) for jobs in (1, arguments.jobs))
-        for name, command in (("flowshop", FLOWSHOP), ("peer", arguments.peer)):
+        for name, command in (("flowshop", FLOWSHOP), ("release", release_command())):
             if command:
                 run("plan", few, "--strategy", "spt", program=command)  # compiles the kernels
                 done = run("run", many, "--strategy", "spt", "--json", program=command)

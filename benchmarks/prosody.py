@@ -12,6 +12,8 @@ import shutil
 import statistics
 import sys
 import time
+from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -50,25 +52,26 @@ async def disruption_seconds(prosody: Prosody, state: Path, rounds: int) -> list
     """From when the operator sends a breakdown until the last job agent holds a priority from the plan after it."""
     config = RunConfig(random_shop(_LISTENERS), "his")
     opening = ServeConfig(state, config, speed=0.001, server=prosody.address, credentials=prosody.credentials)
-    held: dict[str, Step] = {}
-    updates: list[float] = []
+    updates: defaultdict[Step, dict[str, float]] = defaultdict(dict)
 
     def note_update(role: Role) -> None:
-        if isinstance(role, JobRole) and role.update.step > held.get(role.address, (0, 0)):
-            held[role.address] = role.update.step
-            updates.append(time.perf_counter())
+        if isinstance(role, JobRole) and role.update.step > (0, 0):
+            updates[role.update.step].setdefault(role.address, time.perf_counter())
+
+    def reached_all(since: float) -> float | None:
+        whole = (each.values() for each in updates.values() if len(each) == _LISTENERS)
+        return next((max(times) for times in whole if min(times) > since), None)
 
     seconds = []
     async with open_shop(opening) as shop:
         shop.group.reacted = note_update
-        await until(lambda: len(updates) == _LISTENERS)
-        for number in range(rounds + 1):
-            updates.clear()
+        for number in range(rounds + 2):
             began = time.perf_counter()
             await shop.send({"type": "breakdown", "machine": "S2-1", "duration": 10 + number}, f"round-{number}")
-            await until(lambda: len(updates) == _LISTENERS)
-            seconds.append(updates[-1] - began)
-    return seconds[1:]  # the first overlaps the start of production
+            await until(partial(reached_all, began))
+            seconds.append(reached_all(began) - began)
+            await asyncio.sleep(0.3)  # the jobs' reports are no part of the next round
+    return seconds[2:]  # the first two may overlap the start of production
 
 
 async def bare_seconds(prosody: Prosody, rounds: int) -> list[float]:
