@@ -2,6 +2,8 @@
 
 from .base import PLANNING, RoleAgent, RoleBehaviour
 
+_ALL_ELSE = ~PLANNING
+
 
 class JobAgent(RoleAgent):
     class TakePriority(RoleBehaviour):
@@ -12,4 +14,4 @@ class JobAgent(RoleAgent):
 
     async def setup(self) -> None:
         self.add_behaviour(self.TakePriority(), PLANNING)
-        self.add_behaviour(self.RequestMachines(), ~PLANNING)
+        self.add_behaviour(self.RequestMachines(), _ALL_ELSE)

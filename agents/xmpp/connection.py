@@ -29,6 +29,9 @@ from .stream_reader import STREAM, StreamReader
 ANSWER_SECONDS = 5.0  # for each step of the login
 QUIET_SECONDS = 10.0  # before a ping, and again for its answer
 FAREWELL_SECONDS = 1.0
+_MOST_PINGS_A_SECOND = 100  # from one process, or thousands of waiting jobs would keep it and the server busy
+
+_watched: set["Connection"] = set()
 
 _TLS = "urn:ietf:params:xml:ns:xmpp-tls"
 _SASL = "urn:ietf:params:xml:ns:xmpp-sasl"
@@ -70,7 +73,8 @@ class Connection(BaseXMPP):
         self._ping = f"<iq type='get' id='ping' to='{endpoint.domain}'><ping xmlns='urn:xmpp:ping'/></iq>"
         self._reader = StreamReader()
         self._joiner = Joiner()
-        self._answers: asyncio.Queue[Element | None] = asyncio.Queue()  # during the login; None once it is lost
+        self._answers: list[Element] = []  # during the login
+        self._on_answer: asyncio.Future[None] | None = None
         self._lost = asyncio.Event()
         self._heard = False
 
@@ -91,14 +95,18 @@ class Connection(BaseXMPP):
 
     async def watch(self) -> None:
         """Return when the connection is lost. Pings find what TCP's probes cannot: a proxy that no longer forwards."""
-        while True:
-            self._heard = False
-            if await self._lost_within(QUIET_SECONDS):
-                return
-            if not self._heard:
-                self.send(self._ping)
-                if await self._lost_within(QUIET_SECONDS) or not self._heard:
+        _watched.add(self)
+        try:
+            while True:
+                self._heard = False
+                if await self._lost_within(max(QUIET_SECONDS, len(_watched) / _MOST_PINGS_A_SECOND)):
                     return
+                if not self._heard:
+                    self.send(self._ping)
+                    if await self._lost_within(QUIET_SECONDS) or not self._heard:
+                        return
+        finally:
+            _watched.discard(self)
 
     async def close(self) -> None:
         """Let the server take what has been sent, unless that is slow, and free the socket."""
@@ -138,7 +146,7 @@ class Connection(BaseXMPP):
         offered = features.find(f"{{{_TLS}}}starttls") is not None
         if not offered or (await self._ask(f"<starttls xmlns='{_TLS}'/>")).tag != f"{{{_TLS}}}proceed":
             raise RunError(f"The server at {self._endpoint.server} does not offer TLS, which the agents require.")
-        if self.transport is None or not self._answers.empty():  # nothing sent in the clear may pass for secure
+        if self.transport is None or self._answers:  # nothing sent in the clear may pass for secure
             raise ConnectionError("it broke off the login")
         async with asyncio.timeout(ANSWER_SECONDS):
             self.transport = await self.loop.start_tls(
@@ -171,9 +179,12 @@ class Connection(BaseXMPP):
     async def _ask(self, request: str) -> Element:
         self.send(request)
         async with asyncio.timeout(ANSWER_SECONDS):
-            answer = await self._answers.get()
-        if answer is None:
+            if not self._answers and not self._lost.is_set():
+                self._on_answer = self.loop.create_future()
+                await self._on_answer
+        if not self._answers:
             raise ConnectionError("it hung up, or does not speak XMPP")
+        answer = self._answers.pop(0)
         if answer.tag == _STREAM_ERROR:
             condition = answer[0].tag.rpartition("}")[2] if len(answer) else "no reason given"
             if condition == "host-unknown":
@@ -234,8 +245,8 @@ class Connection(BaseXMPP):
     def connection_lost(self, exception: BaseException | None) -> None:
         self.online = False
         self.transport = None
-        self._answers.put_nowait(None)
         self._lost.set()
+        self._wake_the_login()
 
     def data_received(self, data: bytes) -> None:
         """As slixmpp's, which logs an error and starts a task when the peer does not speak XML."""
@@ -255,4 +266,10 @@ class Connection(BaseXMPP):
         elif xml.tag == _IQ and xml.get("type") in ("get", "set"):
             self._spawn_event(xml)  # answers that we do not implement it
         elif not self.online and xml.tag != "{jabber:client}presence":
-            self._answers.put_nowait(xml)
+            self._answers.append(xml)
+            self._wake_the_login()
+
+    def _wake_the_login(self) -> None:
+        """An asyncio.Queue would do, but takes 4 kB for each of thousands of agents."""
+        if self._on_answer and not self._on_answer.done():
+            self._on_answer.set_result(None)

@@ -16,6 +16,10 @@ Task: TypeAlias = Generator[None, None, T]
 Outgoing: TypeAlias = Iterable[tuple[str, Content]]
 """Messages with their receivers' addresses."""
 
+_PATIENCE = 2
+"""In ticks."""
+_MESSAGES_A_TICK = 400
+
 
 def conversation_id(step: Step) -> str:
     return f"{step[0]:x}-{step[1]}"
@@ -65,16 +69,20 @@ class Questions(Generic[C]):
 
 
 class Conversations:
-    """One is open at a time. After a second of silence, whatever is outstanding is sent again."""
+    """One is open at a time. After a second of silence, whatever is outstanding is sent again.
+
+    Thousands of messages take seconds to deliver before the first answer gets through, so they get longer.
+    """
 
     def __init__(self, manager: Role, directory: AgentDirectory) -> None:
         self._manager, self._directory = manager, directory
         self._count = self._moves = self._quiet = 0
+        self._patience = _PATIENCE
         self._open: Conversation | None = None
 
     @property
     def is_held_up(self) -> bool:
-        return self._open is not None and self._quiet >= 2
+        return self._open is not None and self._quiet >= _PATIENCE
 
     def next_step(self) -> Step:
         self._count += 1
@@ -89,8 +97,10 @@ class Conversations:
         """`opening` is sent in place of the outstanding messages, the first time."""
         self._require_no_move()
         self._open, self._quiet = conversation, 0
+        outstanding = list(conversation.outstanding())
+        self._patience = _PATIENCE + len(outstanding) // _MESSAGES_A_TICK
         try:
-            self._send(conversation.step, conversation.outstanding() if opening is None else opening)
+            self._send(conversation.step, outstanding if opening is None else opening)
             while not conversation.is_over:
                 yield
                 self._require_no_move()
@@ -105,7 +115,7 @@ class Conversations:
 
     def on_tick(self) -> None:
         self._quiet += 1
-        if self._open and self._quiet % 2 == 0:
+        if self._open and self._quiet % self._patience == 0:
             self._send(self._open.step, self._open.outstanding())
 
     def _require_no_move(self) -> None:
