@@ -1,6 +1,6 @@
 """Lists the public surface of the installed flowshop, one fact on each line, using nothing but that surface.
 
-At a release, keep its list: python -m tests.release.surface > tests/fixtures/format-N/surface.txt
+At a release, keep its list: python -m tests.release.surface > tests/fixtures/release-N/surface.txt
 """
 
 import dataclasses
