@@ -42,7 +42,7 @@ def status(
     if (period or start or end) and not out:
         raise InputError("--period, --from and --to choose the work lists of a file. Add --out lists.html.")
     # `check` can verify a workbook only if it has all the finished work.
-    period = period or ("all" if out and out.suffix.lower() == ".xlsx" else "ahead")
+    period = period or ("all" if any(path.suffix.lower() == ".xlsx" for path in out or ()) else "ahead")
     found = status_of(state, server, credentials, timeout)
     show(found.result, found.to_json() if json else None, out, _work_period(found, period, start, end) if out else None)
     if not json:

@@ -14,7 +14,7 @@ class Attempt(Struct, eq=False):
     """An entry whose names are known.
 
     It is `lost` if it is listed as interrupted, and `inherited` if it is the work that was running at time 0. On a
-    real floor, `done_at` is when its end was reported, and `vouched` says that its start was. The job's walk fills in
+    real floor, `done_at` is when its end was reported, and `vouched_at` when its start was. The job's walk fills in
     `time`, which the job needed then on that machine, and which stays 0 if it had no business there.
     """
 
@@ -23,8 +23,12 @@ class Attempt(Struct, eq=False):
     lost: bool
     inherited: bool = False
     done_at: Time | None = None
-    vouched: bool = False
+    vouched_at: Time | None = None
     time: Time = 0
+
+    @property
+    def vouched(self) -> bool:
+        return self.vouched_at is not None
 
     @property
     def leaves(self) -> Time:
@@ -71,8 +75,7 @@ class Journey:
         if not self.is_known or self.left_for_good:
             return False
         is_unreported = bool(self.finished) and now < (self.finished[-1].done_at or 0)
-        has_work = any(any(each.times[self._first_open :]) for each in (self.job, *self._other_versions))
-        return self.current is not None or has_work or is_unreported
+        return self.current is not None or any(map(self._has_work, self._versions)) or is_unreported
 
     def has_to_start(self, stage: int) -> bool:
         first = self.current.stage + 1 if self.current else self._first_open
@@ -87,7 +90,7 @@ class Journey:
         if previous := self.current:
             yield f"{attempt}: it starts before the end of {previous}."
             self.end(completed=not previous.lost)
-        self.job = next((each for each in (self.job, *self._other_versions) if self._leads_to(each, attempt)), self.job)
+        self.job = next((each for each in self._versions if self._leads_to(each, attempt)), self.job)
         if fault := self._needless(attempt):
             yield f"{attempt}: {fault}."
             return
@@ -114,19 +117,34 @@ class Journey:
         """What has started stays as it is.
 
         On a real floor, the shop may have taken the next operation for started, until a report said otherwise. The
-        result does not tell, so either version of the job will do.
+        result does not tell, so either version of the job will do. One that has no work left may have left the shop.
         """
-
-        def corrected(old: Job, started: int | None) -> Job:
-            kept, new = self._first_open if started is None else started + 1, change(old)
-            family = new.family if started is None else old.family
-            return replace(new, times=old.times[:kept] + new.times[kept:], family=family, running=old.running)
-
-        versions, started = [self.job, *self._other_versions], self.current.stage if self.current else None
-        self.job, *self._other_versions = (corrected(each, started) for each in versions)
+        versions, started = self._versions, self.current.stage if self.current else None
+        self.job, *self._other_versions = (self._corrected(each, change, started) for each in versions)
         for each in versions if is_real and started is None else ():
-            if (other := corrected(each, each.next_stage(self._first_open))) not in (self.job, *self._other_versions):
-                self._other_versions.append(other)
+            taken_for_started = each.next_stage(self._first_open)
+            self._allow(self._corrected(each, change, taken_for_started) if self._has_work(each) else each)
+
+    def foresee(self, change: Callable[[Job], Job]) -> None:
+        """A start that is reported late may be of the job as it was corrected meanwhile."""
+        for each in self._versions:
+            self._allow(self._corrected(each, change, None))
+
+    @property
+    def _versions(self) -> tuple[Job, ...]:
+        return self.job, *self._other_versions
+
+    def _allow(self, version: Job) -> None:
+        if version not in self._versions:
+            self._other_versions.append(version)
+
+    def _corrected(self, old: Job, change: Callable[[Job], Job], started: int | None) -> Job:
+        kept, new = self._first_open if started is None else started + 1, change(old)
+        family = new.family if started is None else old.family
+        return replace(new, times=old.times[:kept] + new.times[kept:], family=family, running=old.running)
+
+    def _has_work(self, version: Job) -> bool:
+        return any(version.times[self._first_open :])
 
     def _leads_to(self, job: Job, attempt: Attempt) -> bool:
         return job.next_stage(self._first_open) == attempt.stage and time_on(self._shop, job, attempt.entry.machine) > 0
@@ -143,6 +161,8 @@ class Journey:
         return redone
 
     def missing(self, until: int, when: str = "") -> Iterator[str]:
+        if not all(map(self._has_work, self._other_versions)) and until == len(self.job.times):
+            return
         for stage in range(self._first_open, until):
             if self.job.times[stage]:
                 yield f"{self.job.id}: its operation at stage {self._shop.stages[stage].name} is missing{when}."

@@ -1,5 +1,6 @@
 """Plays a scenario's events in among the stated operations."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
@@ -7,8 +8,9 @@ from msgspec.structs import replace
 
 from .. import events as e
 from ..model import Job, Shop
-from ..ticks import show
-from .jobs import Journey
+from ..ticks import Time, show
+from .jobs import Attempt, Journey
+from .machines import Run
 from .operation_replay import OperationReplay, Phase
 from .stated_schedule import Schedule
 
@@ -21,8 +23,18 @@ class Replay(OperationReplay):
     ) -> None:
         super().__init__(shop, journeys, events, stated)
         self._awaiting_repair: set[str] = set()
+        self._corrections: defaultdict[str, list[tuple[Time, Callable[[Job], Job]]]] = defaultdict(list)
         for event in events:
             self._at(event.at, Phase.EVENT, self._apply, event)
+            for job, change in _corrections(event).items() if self._is_real else ():
+                self._corrections[job].append((event.at, change))
+
+    def _give_jobs(self, run: Run, attempts: Sequence[Attempt]) -> None:
+        for attempt in attempts:
+            for at, change in self._corrections[attempt.entry.job]:
+                if self._now < at <= (attempt.vouched_at or 0):
+                    self._journeys[attempt.entry.job].foresee(change)
+        super()._give_jobs(run, attempts)
 
     def _apply(self, event: e.Event) -> None:
         match event:
@@ -90,12 +102,12 @@ class Replay(OperationReplay):
             journey.is_known = True
 
     def _sync(self, event: e.Sync) -> None:
-        listed = {job.id: job for job in event.jobs}
+        listed = _corrections(event)
         for id, journey in self._journeys.items():
             if not journey.is_unfinished(self._now):
                 continue
             if id in listed:
-                self._correct(journey, lambda job: listed[job.id])
+                self._correct(journey, listed[id])
             elif event.cancel_missing:
                 self._remove(journey, "cancelled")
         for job in event.jobs:
@@ -119,6 +131,14 @@ class Replay(OperationReplay):
             elif run and attempt in run.unended:
                 self._end(run, attempt, completed=False)
             journey.end(completed=False)
+
+
+def _corrections(event: e.Event) -> dict[str, Callable[[Job], Job]]:
+    """How the event changes each job that it names."""
+    if isinstance(event, e.Sync):
+        listed = {job.id: job for job in event.jobs}
+        return dict.fromkeys(listed, lambda job: listed[job.id])
+    return {event.job: partial(_updated, event)} if isinstance(event, e.Update) else {}
 
 
 def _updated(event: e.Update, job: Job) -> Job:

@@ -41,7 +41,7 @@ def report_faults(attempts: Sequence[Attempt], reports: Sequence[Report], comple
             elif complete:
                 yield f"{report.machine} reported {report.job} started at {show(_when(report))}, but it is not there."
     for attempt, report in latest_start.items():
-        attempt.vouched = True
+        attempt.vouched_at = report.at
         if attempt.entry.start != _when(report):
             yield f"{attempt}: the floor reported its start at {show(_when(report))}."
     for attempt in attempts:

@@ -4,6 +4,7 @@ python -m tests.support.fault_simulation SEED [COUNT]
 """
 
 import os
+import re
 import sys
 import traceback
 from collections import Counter
@@ -219,13 +220,19 @@ class FaultSimulation:
         overlaps = [(a, b) for a, b in pairwise(by_machine) if a[0] == b[0] and a[1] < b[1] < a[2]]
         assert not overlaps, f"a machine had two jobs: {overlaps}"
         as_recorded = replace(self.config.scenario, events=result.events)
-        excused = tuple(f"{job}: its operation at stage" for job in result.blocked)
-        faults = [fault for fault in check(as_recorded, schedule_of(result)) if not fault.startswith(excused)]
+        faults = [it for it in check(as_recorded, schedule_of(result)) if not is_about_a_blocked_job(it, result)]
         assert not faults, faults
         is_exact = not self.is_real and not self.has_failed_to_plan
         if is_exact and all(replan.strategy != "search" for replan in result.replans):
             calm = play_config(RunConfig(as_recorded, self.config.strategy), None, self.policies)
             assert (result.operations, result.interrupted) == (calm.operations, calm.interrupted), "another schedule"
+
+
+def is_about_a_blocked_job(fault, result):
+    """It lacks its later operations. If it never leaves its machine, it seems to wait in the next buffer."""
+    waiting = re.search("the buffer of stage .* holds (.*), but has room", fault)
+    names = re.split(", | and ", waiting[1]) if waiting else ()
+    return any(fault.startswith(f"{job}: its operation at stage") or job in names for job in result.blocked)
 
 
 def fits_no_shift(board):

@@ -69,7 +69,7 @@ def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
 @cache
 def _rehearse_forecast(kind: str) -> None:
     """A search's plans name machines. Its first guesses do not, and need a kernel where machines differ or close."""
-    named = {"1": ("a", "b")} if kind == "directed" else {}
+    named: dict[str, tuple[str | None, ...]] = {"1": ("a", "b")} if kind == "directed" else {}
     forecast(_tiny(Stage("b", ("b", "c"), specs={"c": MachineSpec(speed=1)})), Priorities(machines=named))
 
 

@@ -35,7 +35,8 @@ def _option_on(routes: Routes, job: int, stage: int, machine: int) -> int:
     operation = uintp(job * len(routes.transfers) + stage)
     for option in range(routes.first_option[operation], routes.first_option[operation + uintp(1)]):
         if routes.options[uintp(option), 0] == machine:
-            return intp(option)
+            found: int = intp(option)
+            return found
     return NOTHING
 
 

@@ -65,7 +65,7 @@ class AssignmentSearch:
 
     def machines(self, _: Ints) -> Ints:
         """By job and stage, the machine that goes with the best sequence."""
-        return self._routes.options[np.maximum(self._best_chosen, 0), 0].astype(np.int64)
+        return np.asarray(self._routes.options[np.maximum(self._best_chosen, 0), 0], np.int64)
 
     def _settings(self, space: Workspace, progress: float) -> Settings:
         is_late, mean_time = space.scores[0] > 0, self._scaled.mean_time

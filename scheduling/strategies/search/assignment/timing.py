@@ -103,4 +103,5 @@ def copy_state(states: Small, source: int, target: int) -> None:
 def open_time(routes: Routes, states: Small, row: int, machine: int) -> int:
     """When the machine is free, on a clock that stops while it is closed."""
     span = uintp(states[uintp(row), uintp(machine), SPAN])
-    return intp(states[uintp(row), uintp(machine), FREE]) - routes.closed[span, 2]
+    free: int = intp(states[uintp(row), uintp(machine), FREE]) - routes.closed[span, 2]
+    return free
