@@ -7,6 +7,7 @@ from statistics import median
 from ..files.grid import DASHES, Cell, shown
 from ..parsing.dates import is_date
 from ..parsing.numbers import Numbers, Unclear
+from ..parsing.row_units import RowUnit, row_unit
 from ..parsing.table import Column, is_time, unit_in
 from ..words import headers as h
 from ..words.names import Spellings, folded
@@ -36,7 +37,11 @@ def holds_dates(column: Column) -> bool:
 
 def holds_units(column: Column) -> bool:
     cells = sample(column)
-    return bool(cells) and sum(bool(unit_in(shown(cell))) for cell in cells) * 2 >= len(cells)
+    return bool(cells) and sum(bool(row_unit(shown(cell))) for cell in cells) * 2 >= len(cells)
+
+
+def row_units(column: Column | None) -> set[RowUnit]:
+    return {unit for cell in set(column.cells.values()) if (unit := row_unit(shown(cell)))} if column else set()
 
 
 def holds_answers(column: Column) -> bool:
@@ -80,6 +85,12 @@ def speaks_of_time(column: Column) -> bool:
     return bool(column.unit or h.TIME.search(text) or h.units_within(column.label) or rate_unit(column))
 
 
+def names_a_load_size(column: Column) -> bool:
+    """As "Parts per cycle" does, and "Minutes per batch" does not."""
+    rest, found = h.LOAD_SIZE.subn(" ", h.words(column.label))
+    return bool(found) and not (column.unit or h.TIME.search(rest) or h.units_within(column.label))
+
+
 def rate_unit(column: Column) -> str | None:
     """The "h" of "Pieces/h"."""
     found = h.RATE.search(h.words(column.label))
@@ -114,7 +125,7 @@ def named_role(column: Column, known: Spellings) -> str | None:
         return role
     if why_unmodelled(column) not in (None, *_ALSO_STAGES):
         return "ignore"
-    if h.BASE_QUANTITY.search(text) or (h.LOAD_SIZE.search(text) and not speaks_of_time(column)):
+    if h.BASE_QUANTITY.search(text) or names_a_load_size(column):
         return "quantity" if role_within(column.label) == "quantity" else "ignore"
     if rate_unit(column) or (
         speaks_of_time(column) and h.FOR_A_PIECE.search(text) and not re.search("cost|price", text)

@@ -11,7 +11,7 @@ from .values import UNITS
 @lru_cache(maxsize=4096)
 def words(header: str) -> str:
     """The header in lower case and without accents, with one space between words: "RunHours/pc" is "run hours / pc"."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200]).casefold()
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200].replace("UoM", "Uom")).casefold()
     text = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+|[/%°#]", unicodedata.normalize("NFC", text)))
 
@@ -21,7 +21,7 @@ _PIECE = (
     r"(?:pieces?|pcs?|units?|parts?|items?|ea|each|stuck|stueck|stk|st|piezas?|unidad(?:es)?|uds?|"
     r"unite|pezz[oi]|pz|pecas?|stuks?|szt|kg|m|件)"
 )
-_ORDER = r"(?:order|job|lot|batch|run|auftrag|los|charge|orden|pedido|lote|ordre|ordine|lotto)"
+_ORDER = r"(?:order|job|lot|batch|load|run|auftrag|los|charge|orden|pedido|lote|ordre|ordine|lotto)"
 
 TIME = re.compile(
     r"\b(times?|duration|dur|run|runtime|cycle|takt|ct|pt|tiempos?|duracion|temps|duree|tempo|durata|duracao|duur|czas"
@@ -30,8 +30,8 @@ TIME = re.compile(
 )
 SETUP = re.compile(
     r"\b(set ?up|make ?ready|tear ?down|change ?over|prep|preparation|preparacion|preparacao|reglage|attrezzaggio"
-    r"|hazırlık|tpz)s?\b|^tr$|\bsetup(?=time|h|min)|\b(um|ab)?rue?st(?=zeit|dauer|min|std|stund)|\b(um|ab)?rue?sten\b"
-    r"|\b(om|in)stel(?=tijd)|\bprzezbroj\w+|\bналадк\w+|准备|换模|换型|调机|段取り?"
+    r"|hazırlık|tpz|est set)s?\b|^tr$|\bsetup(?=time|h|min)|\b(um|ab)?rue?st(?=zeit|dauer|min|std|stund)"
+    r"|\b(um|ab)?rue?sten\b|\b(om|in)stel(?=tijd)|\bprzezbroj\w+|\bналадк\w+|准备|换模|换型|调机|段取り?"
 )
 PREPARING = re.compile(r"prep")
 """A setup in a row of operations, but as likely a stage where it heads a column of its own."""
@@ -71,6 +71,8 @@ LOAD_SIZE = re.compile(
     r"|chargen(gro|menge)|(pro|je) charge$|tamano de carga|por (carga|lote)$|每批|炉容|装炉"
 )
 LOT_SIZE = re.compile(r"\blot size\b|losgro|tamano del? lote|taille d[eu] lot|^批量$")
+CAVITIES = re.compile(r"\b(cavities|cavity|cavidades|kavitaten|nester|empreintes)\b|模穴|穴数")
+"""How many pieces a mould makes in one cycle."""
 BASE_QUANTITY = re.compile(r"\b(base|basis) (qty|quantity)\b|basismenge|cantidad base|quantite de base|基本数量|^per$")
 UNIT_COLUMN = re.compile(r"\b(units?|uom|um|u / m|unidad|unite|unita|unidade|eenheid|jednostka)\b|einheit|单位")
 SIZE = re.compile(r"^(size|job size|grosse|tamano|尺寸|大小)$")
@@ -86,6 +88,7 @@ PREDECESSOR = re.compile(
     r"|\bblocked by\b|\bprevious (op|operation|job|order|step|task)\b|vorganger|vorgaenger|nachfolger|abhangig"
     r"|predecesor|antecesor|anteriorit|紧前|紧后|前置|前序|前工序"
 )
+QUANTITY_LEFT = re.compile(r"\b(qty|quantity|pcs) remaining\b|\bremaining (qty|quantity|pcs)\b|restmenge")
 UNMODELLED = {
     "an order between jobs, or branches within one, is not modelled": PREDECESSOR,
     "overlapping operations are not modelled": re.compile(
@@ -140,6 +143,7 @@ _PLAIN_UNITS = re.compile(
     r"\b(hours?|hrs?|heures|horas|minutes|mins|minutos|minuti|seconds|secs|segundos|days|dias)\b"
     r"|(hours|minutes|stunden|minuten|sekunden)\b|(小时|分钟|秒)"
 )
+_FOR_A_LOAD = re.compile(rf"\b(h|min|sec|s) {_PER} {_ORDER}\b")
 _SHORT_UNITS = re.compile(r"\b(h|min|sec|s|sek|seg|minute)\b")
 ODD_UNIT = re.compile(r"[(\[] ?(ms|m|wks?|weeks?|wochen|semanas|shifts?|months?|tmu|im|cmin) ?[)\]]$", re.IGNORECASE)
 
@@ -148,7 +152,7 @@ def units_within(header: str) -> set[Unit]:
     """A short word such as "min" counts only in a header that speaks of a time: "Min temp" names no unit."""
     text = words(header)
     found = [next(filter(None, groups)) for groups in _PLAIN_UNITS.findall(text)]
-    if not found and (TIME.search(text) or SETUP.search(text) or FOR_A_PIECE.search(text)):
+    if not found and any(pattern.search(text) for pattern in (TIME, SETUP, FOR_A_PIECE, _FOR_A_LOAD)):
         found = [] if re.match(r"min (?!per|/|pro|por)", text) else _SHORT_UNITS.findall(text)
     return {unit for word in found if (unit := UNITS.get(word))}
 

@@ -28,11 +28,18 @@ from tests.support.tables import answered, read, refusal, stage_names, times, ti
         ("Auftrag,Vorgang,Menge,tr,te", "100,30,2", 230, "minute"),
         ("Order,Operation,Qty,Load size,Time", "101,50,20", 60, "minute"),
         ("Order,Operation,Qty,Pieces per batch,Minutes per batch", "101,50,20", 60, "minute"),
+        ("Order,Operation,Qty,Parts per cycle,Cycle time", "101,50,20", 60, "minute"),
         ("Order,Operation,Batch size,Time", "10,2", 20, "minute"),
         ("Auftrag,Arbeitsgang,Menge,Basismenge,Maschinenzeit", "250,100,20", 50, "minute"),
         ("Order,Operation,Qty,Hours per 1000", "500,3", 1.5, "hour"),
         ("Order,Operation,Qty,Pieces per hour", "500,250", 120, "minute"),
         ("Order,Operation,Qty,Setup,Setup unit,Run time,Run unit", "10,1,h,2,min", 80, "minute"),
+        ("Order,Operation,Qty,Setup,Setup UoM,Run,Run UoM", "10,1,h,2,min", 80, "minute"),
+        ("Auftrag,Vorgang,Menge,Einheit,Rüstzeit,Einheit,Stückzeit,Einheit", "10,ST,1,H,2,MIN", 80, "minute"),
+        ("Order,Operation,Qty,Time,Unit", "200,5,min/100 pcs", 10, "minute"),
+        ("Order,Operation,Qty,Time,Unit", "200,5,min/lot", 5, "minute"),
+        ("Order,Operation,Qty,Setup hours,Run time,Run unit", "100,1,50,Pieces/Hour", 3, "hour"),
+        ("Order,Operation,Qty,Minutes per load", "100,50", 50, "minute"),
         ("Order,Operation,Time,UoM", "2,hrs", 2, "hour"),
         ("Order,Operation,Qty,UoM,Time", "3,pcs,2", 6, "minute"),
         ("Auftrag,Arbeitsgang,Maschinenstunden", "2", 2, "hour"),
@@ -50,6 +57,10 @@ def test_an_operations_time_is_put_together_from_its_columns(header, cells, expe
         ("Job,Qty,Cut setup,Cut run,Weld setup,Weld run\nA,10,5,2,7,1\n", [25, 17]),
         ("Job,Qty,Cut,Setup Cut,Weld\nA,10,2,5,1\n", [25, 10]),
         ("Job,Qty,Setup time,Run time\nA,10,5,2\n", [25]),
+        ("Job,Qty,Cut,Oven min/batch,Oven batch size\nA,100,2,60,40\n", [200, 180]),
+        ("Job,Qty,Cut,Oven,Oven batch size\nA,100,2,60,40\n", [200, 180]),
+        ("Job,Qty,Batch size,Cut,Oven min/batch\nA,100,40,2,60\n", [200, 180]),
+        ("Job,Qty,Cut,Oven min/batch\nA,100,2,60\n", [200, 60]),
         ("Job,Qty,Planned duration\nA,10,5\n", [5]),
         ("Job,Cut,Oven temp,Weld,Unit price,Drawing no,Length,Zip code\nA,2,180,1,9,77,1200,10115\n", [2, 1]),
         ("Zlecenie,Ilość,Cięcie,Spawanie\nA,10,2,1\n", [20, 10]),
@@ -70,6 +81,11 @@ def test_a_row_for_each_job_may_hold_setups_and_other_numbers(text, expected):
         ("Job,Stage,Qty,Planned time\nA,Cut,10,30\n", "one piece", [300]),
         ("Job,Cut (h),Paint\nA,2,30\n", "minutes", [120, 30]),
         ("Job,Stage,Qty,Lot size,Time\nA,Cut,150,100,10\n", "proportion", [15]),
+        ("Job,Stage,Qty,Cavities,Cycle time\nA,Mould,10,4,2\n", "however full", [6]),
+        ("Job,Stage,Qty,Qty remaining,Time\nA,Cut,10,4,2\n", "quantity to plan", [8]),
+        ("Job,Stage,Run hours,Unit\nA,Cut,30,min\n", "this column", [30]),
+        ("Job,Stage,Qty,Est set hours,Prod std,Std format\nA,Cut,100,1,50,Pieces/Hour\n", "this column", [3]),
+        ("Job,Stage,Qty,Setup,Run,Total hours\nA,Cut,10,1,0.2,3\n", "hours", [3]),
         ("Job,Stage,Machine time,Labor time\nA,Cut,5,3\n", "without", [5]),
         ("Job,Stage,Time,Overlap %\nA,Cut,5,50\n", "without", [5]),
         ("Job,Cut,Predecessor\nA,5,B\n", "without", [5]),
@@ -86,6 +102,18 @@ def test_a_doubt_is_a_question_whose_answers_settle_it(text, label, expected):
 
 def test_a_column_that_would_change_the_plan_does_no_harm_while_it_says_nothing_new():
     assert times("Job,Step,Stage,Time,Overlap,Predecessor\nA,10,Cut,5,0,\nA,20,Weld,6,0,10\n") == {"A": [5, 6]}
+
+
+def test_operation_numbers_that_mean_other_work_for_each_job_are_asked_about():
+    text = "Job,Op,Description,Time\nA,10,Saw,5\nA,20,Weld,20\nB,10,Weld,3\n"
+    assert times_of(answered(text, "its names")) == {"A": [5, 20], "B": [0, 3]}
+    assert times_of(answered(text, "the numbers")) == {"A": [5, 20], "B": [3, 0]}
+
+
+def test_a_start_for_each_operation_is_refused_with_the_flag_that_leaves_it_out():
+    text = "Job,Operation,Start,Time\nA,Cut,2027-01-04 06:00,5\nA,Weld,2027-01-04 08:00,20\n"
+    assert '--column "ignore=Start"' in refusal(text)
+    assert times(text, columns=["ignore=Start"]) == {"A": [5, 20]}
 
 
 def test_an_unknown_unit_among_known_ones_is_a_bad_cell():

@@ -66,3 +66,17 @@ def test_the_events_that_a_live_shop_lists_count_as_the_scenario_s():
     operations, reports = [*RIGHT, ("N", "A-1", 21, 22)], [*REPORTS, event(22, "done", machine="A-1", job="N")]
     assert "no such job" in faults(operations, reports)
     assert faults(operations, reports, events=[event(21, "order", jobs=[job("N", 1, 0)])]) == ""
+
+
+def test_a_late_start_may_be_of_the_job_as_it_was_corrected_meanwhile():
+    skips_a = event(5, "sync", jobs=[job("J", 0, 3)])
+    reports = [event(6, "start", machine="B-1", job="J", when=4), *REPORTS[4:]]
+    operations = [("J", "B-1", 4, 30), RIGHT[1]]
+    assert faults(operations, reports, events=[skips_a]) == ""
+    assert "stage A is missing" in faults(operations, reports, events=[skips_a | {"at": 7}])
+
+
+def test_a_job_that_one_sync_emptied_need_not_come_back_with_the_next():
+    syncs = [event(3, "sync", jobs=[job("J", 0, 0)]), event(4, "sync", jobs=[job("J", 5, 3)])]
+    assert faults(RIGHT[1:2], REPORTS[4:5], events=syncs) == ""
+    assert "stage A is missing" in faults(RIGHT[1:2], REPORTS[4:5], events=syncs[1:])

@@ -9,7 +9,8 @@ from .....shop.model import Stage
 from .....shop.ticks import UNIT
 from ...files.grid import Cell, quoted, shown
 from ...parsing.cells import BadCell, Cells, Exact
-from ...parsing.table import Column, unit_in
+from ...parsing.row_units import RowUnit, row_unit
+from ...parsing.table import Column
 from ...words.names import folded
 from ...words.values import ANSWERS, IS_FIXED
 from ..mapped_table import MappedTable
@@ -83,15 +84,22 @@ def work_by_row(source: MappedTable, column: Column, cells: Cells) -> dict[int, 
     fixed = {row: not each for row, each in cells.one_of(table, first("per-piece"), ANSWERS, "yes, no").items()}
     fixed |= cells.read(table, first("fixed"), _is_fixed)
     loads, bases = (cells.amounts(table, first(role)) for role in ("load-size", "base-quantity"))
-    for row, time in _durations(source, column, first("unit"), cells).items():
+    units = {} if column.unit else cells.read(table, first("unit"), _unit)
+    for row, time in _durations(source, column, units, cells).items():
         if not time:
             continue
-        if mapped.per == "order" or fixed.get(row):
+        stated = units.get(row)
+        pieces = max(mapped.divide_by, stated.pieces if stated else 1)
+        # Beside the size of a load, a cell's "per batch" speaks of that load.
+        is_once = stated.per == "order" and not loads.get(row) if stated and stated.per else mapped.per == "order"
+        if stated and stated.per == "rate":
+            work[row] = Fraction(cells.duration(1, stated.unit) ** 2, time)
+        elif fixed.get(row) or is_once:
             work[row] = Work(once=time)
         elif loads.get(row):
             work[row] = Work(time).in_loads(loads[row])
-        elif bases.get(row) or mapped.divide_by > 1:
-            work[row] = Fraction(time * UNIT, bases.get(row) or mapped.divide_by * UNIT)
+        elif bases.get(row) or pieces > 1:
+            work[row] = Fraction(time * UNIT, bases.get(row) or pieces * UNIT)
         else:
             work[row] = time
     return _with_setups(source, work, beside("setup"), cells)
@@ -100,24 +108,24 @@ def work_by_row(source: MappedTable, column: Column, cells: Cells) -> dict[int, 
 def _with_setups(
     source: MappedTable, work: dict[int, AnyWork], setups: list[Column], cells: Cells
 ) -> dict[int, AnyWork]:
+    stating = source.of.get("setup-unit") or source.of.get("unit")
     for column in setups:
-        for row, time in _durations(
-            source, column, source.of.get("setup-unit") or source.of.get("unit"), cells
-        ).items():
+        units = {} if column.unit else cells.read(source.table, stating, _unit_of_a_setup)
+        for row, time in _durations(source, column, units, cells).items():
             if time and (work.get(row) or source.mapping.layout == "operations"):
                 known = work.get(row, 0)
                 work[row] = Work(once=time).plus(known if isinstance(known, Work) else Work(known))
     return {row: each for row, each in work.items() if each}
 
 
-def _durations(source: MappedTable, column: Column, units: Column | None, cells: Cells) -> dict[int, Exact]:
+def _durations(source: MappedTable, column: Column, units: dict[int, RowUnit], cells: Cells) -> dict[int, Exact]:
     """A plain number has its column's unit, or else its row's, or else the table's."""
     table = source.table
-    if column.unit or not units:
+    if not units:
         return cells.read(table, column, partial(cells.duration, unit=column.unit or source.mapping.unit))
-    stated, parts = cells.read(table, units, _unit), dict[Unit | None, Column]()
+    parts: dict[Unit | None, Column] = {}
     for row, cell in column.cells.items():
-        unit = stated.get(row, source.mapping.unit)
+        unit = units[row].unit if row in units else source.mapping.unit
         parts.setdefault(unit, Column(column.index, column.label, column.name)).cells[row] = cell
     found: dict[int, Exact] = {}
     for unit, part in parts.items():
@@ -125,8 +133,14 @@ def _durations(source: MappedTable, column: Column, units: Column | None, cells:
     return found
 
 
-def _unit(cell: Cell) -> Unit:
-    if (unit := unit_in(shown(cell))) is None:
+def _unit_of_a_setup(cell: Cell) -> RowUnit:
+    if (unit := _unit(cell)).per == "rate":
+        raise BadCell(f'{quoted(cell)} is no unit for the setup. Write its unit into its header, like "Setup (h)".')
+    return unit
+
+
+def _unit(cell: Cell) -> RowUnit:
+    if (unit := row_unit(shown(cell))) is None:
         raise BadCell(f"{quoted(cell)} is not a unit of time. Write s, min, h or d.")
     return unit
 

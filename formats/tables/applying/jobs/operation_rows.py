@@ -105,7 +105,8 @@ def _agreed(source: MappedTable, cells: Cells, rows: list[Draft]) -> Draft:
         for role, old, new in zip(Facts._fields, agreed.facts, draft.facts, strict=True):
             if old is not None and new not in (None, old):
                 column = source.of[role]
-                message = f"{quoted(column.cells[draft.row])} differs from the job's other rows. Keep one value."
+                advice = f'Keep one value, or say --column "ignore={column.label}".'
+                message = f"{quoted(column.cells[draft.row])} differs from the job's other rows. {advice}"
                 cells.fault(source.table, draft.row, column, message)
         agreed.facts = agreed.facts.filled_from(draft.facts)
         agreed.product = agreed.product or draft.product

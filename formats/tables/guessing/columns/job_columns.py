@@ -1,5 +1,8 @@
 """A first guess at each column of a table of jobs, orders or routings, and at the table's layout."""
 
+import re
+from itertools import pairwise
+
 from .....shop.validation import require_at_most
 from ....questions import Question
 from ...applying.mapped_table import dates_with_times
@@ -78,14 +81,25 @@ def _guess_facts(guess: Guess, named: Named) -> None:
     if not guess.first("family"):
         for column in [c for c in named(None) if FAMILY_IF_WORDS.get(c.name) and share_of_times(c) == 0][:1]:
             guess.give(column, "family", "likely")
-    for column in guess.unplaced:
+    _guess_unit_columns(guess)
+
+
+def _guess_unit_columns(guess: Guess) -> None:
+    """Of several that are all just called "Unit", each speaks of the column before it."""
+    found = [
+        c
+        for c in guess.unplaced
+        if holds_units(c)
+        and (h.UNIT_COLUMN.search(h.words(c.label)) or all(len(shown(cell)) > 2 for cell in c.cells.values()))
+    ]
+    before = {after: column for column, after in pairwise(guess.table.columns)}
+    for column in found:
         text = h.words(column.label)
-        if holds_units(column) and (
-            h.UNIT_COLUMN.search(text) or all(len(shown(c)) > 2 for c in column.cells.values())
-        ):
-            role = "setup-unit" if h.SETUP.search(text) else "unit"
-            if not guess.first(role) and not any(p.search(f"{text} time") for p in (h.BETWEEN_OPERATIONS, h.NOT_WORK)):
-                guess.give(column, role)
+        if len(found) > 1 and not re.search(r"[^\W\d]", h.UNIT_COLUMN.sub("", text)):
+            text = h.words(before.get(column, column).label)
+        role = "setup-unit" if h.SETUP.search(text) else "unit"
+        if not guess.first(role) and not any(p.search(f"{text} time") for p in (h.BETWEEN_OPERATIONS, h.NOT_WORK)):
+            guess.give(column, role)
 
 
 def _may_be_a_load(column: Column) -> bool:

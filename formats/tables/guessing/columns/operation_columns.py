@@ -15,6 +15,7 @@ from ..evidence import (
     is_product,
     is_unique,
     named_role,
+    names_a_load_size,
     plain_numbers,
     sample,
     says_nothing,
@@ -112,7 +113,7 @@ def _is_measure(column: Column) -> bool:
 
 def _is_work(column: Column) -> bool:
     text = h.words(column.label)
-    is_timed = speaks_of_time(column) or h.UNNAMED_RATE.search(text)
+    is_timed = (speaks_of_time(column) and not names_a_load_size(column)) or h.UNNAMED_RATE.search(text)
     is_other = h.NOT_WORK.search(text) or why_unmodelled(column) or _is_setup(column) or _is_measure(column)
     return bool(is_timed) and is_numeric(column) and not is_other and ROLES.get(column.name) in (None, "time", "ignore")
 
@@ -171,6 +172,7 @@ def question_times(guess: Guess) -> None:
     time, known = guess.first("time"), guess.context.known
     if time is None:
         return
+    _question_numbered_stages(guess)
     is_foreign = not speaks_of_time(time) and named_role(time, known) is None
     for column in guess.unplaced:
         if says_nothing(column) or (_is_for_the_order(column) and not _is_for_the_order(time)):
@@ -188,6 +190,23 @@ def question_times(guess: Guess) -> None:
         if h.CHANGEOVER.search(h.words(column.label)) and not guess.is_told(column):
             between = "only between families: give that with --changeover"
             guess.ask(column, "is it spent before every job?", ("yes", "setup"), (between, "ignore"))
+
+
+def _question_numbered_stages(guess: Guess) -> None:
+    """Operation 10 is no stage if it is sawing for one job and welding for another."""
+    stage = guess.first("stage")
+    if not stage or guess.is_told(stage) or guess.first("machine") or not numbers_steps(stage):
+        return
+    for column in guess.unplaced:
+        names = {shown(cell) for cell in column.cells.values()}
+        places = {(stage.cells.get(row), shown(cell)) for row, cell in column.cells.items()}
+        are_processes = 2 * sum(bool(h.PROCESS.search(h.words(name))) for name in names) > len(names)
+        if are_processes and len(places) > len(names) and _varies(guess, column):
+            named = guess.answer("its names", column, "stage")
+            both = named._replace(flags=(*named.flags, *guess.answer("", stage, "step").flags))
+            text = f"one name stands under several numbers of {guess.table.heading(stage)}. Which are the stages?"
+            guess.ask(column, text, both, guess.answer("the numbers", stage, "stage"))
+            return
 
 
 def _varies(guess: Guess, column: Column) -> bool:

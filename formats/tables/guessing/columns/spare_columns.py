@@ -7,6 +7,7 @@ from ...words import headers as h
 from ...words.values import FINISHED
 from ..evidence import (
     holds_dates,
+    holds_units,
     is_evidently_time,
     is_numeric,
     named_role,
@@ -27,7 +28,11 @@ def place_spare_columns(guess: Guess, others: list[Guess], has_batches: bool) ->
         elif says_nothing(column):
             guess.vacant.add(column)
         elif (why := why_unmodelled(column)) and not _names_the_step_before(guess, column):
-            guess.ask(column, f"it would change the plan, but {why}.", LEAVE_OUT)
+            instead = [("it is the quantity to plan", "quantity")] * bool(h.QUANTITY_LEFT.search(h.words(column.label)))
+            guess.ask(column, f"it would change the plan, but {why}.", *instead, LEAVE_OUT)
+        elif holds_units(column) and (time := _time_before(guess, column)):
+            its_role = "setup-unit" if guess.roles[time] == "setup" else "unit"
+            guess.ask(column, f'does it give the units of "{time.label}"?', ("yes", its_role), ("no", "ignore"))
         elif guess.is_saved and (choice := _role_of_a_new_column(guess, column, role)):
             guess.ask(column, "the mapping does not know it. What is it?", (f"take it as: {choice}", choice), LEAVE_OUT)
         elif role is None and holds_dates(column) and not any(each.first("due") for each in others):
@@ -45,6 +50,13 @@ def place_spare_columns(guess: Guess, others: list[Guess], has_batches: bool) ->
                 guess.remarks.append(
                     f"if a higher '{column.label}' matters more, say --column weight=\"{column.label}\""
                 )
+
+
+def _time_before(guess: Guess, units: Column) -> Column | None:
+    """The column of plain times that a second column of units stands behind."""
+    if not h.UNIT_COLUMN.search(h.words(units.label)) or guess.layout != "operations":
+        return None
+    return next((c for c in guess.all("time", "setup") if c.index == units.index - 1 and not c.unit), None)
 
 
 def _role_of_a_new_column(guess: Guess, column: Column, named: str | None) -> str | None:

@@ -7,11 +7,13 @@ from .....shop.calendar import SECONDS, Unit
 from ....questions import Question, answer
 from ...files.grid import shown
 from ...parsing.header import headed_rows
+from ...parsing.row_units import RowUnit
 from ...parsing.table import Column, unit_in
 from ...words import headers as h
 from ...words.values import UNITS
-from ..evidence import is_numeric, named_role, plain_numbers, rate_unit, says_nothing, typical
-from ..guess import LEAVE_OUT, Guess
+from ..evidence import holds_dates, named_role, plain_numbers, rate_unit, row_units, typical
+from ..guess import Guess
+from .load_columns import guess_loads, has_a_load
 
 _IN_A_TITLE = re.compile(
     r"(?:(?<!lead )(?<!delivery )(?<!liefer)(?:times?|durations?|units?|zeit(?:en)?|dauer|einheit|tiempos?|unidad)\b"
@@ -32,6 +34,8 @@ def guess_units(guess: Guess) -> None:
             guess.describe(column, per="rate")
         elif column.unit is None and len(units := h.units_within(column.label)) == 1:
             column.unit = units.pop()
+    if not guess.is_saved:
+        _question_two_units(guess)
     if guess.is_saved or guess.context.flags.unit or guess.first("unit") or any(c.unit for c in guess.times):
         return
     sheet = guess.page.sheet
@@ -40,6 +44,23 @@ def guess_units(guess: Guess) -> None:
     if unit := next((u for title in titles for word in _IN_A_TITLE.findall(title) if (u := UNITS.get(word))), None):
         guess.options["unit"] = unit
         guess.remarks.append("unit from the title")
+
+
+def _question_two_units(guess: Guess) -> None:
+    """A column of units that no plain time needs must agree with the unit in the times' header."""
+    units, timed = guess.first("unit"), [*guess.times, *([] if guess.first("setup-unit") else guess.all("setup"))]
+    if not units or not guess.times or not all(column.unit for column in timed):
+        return
+    time = guess.times[0]
+    if guess.is_told(units):
+        for column in guess.times:
+            column.unit = None
+    elif len({column.unit for column in timed}) == 1 and any(
+        each not in (RowUnit(each.unit), RowUnit(each.unit, "piece")) or each.unit != time.unit
+        for each in row_units(units)
+    ):
+        choices = ("this column", "unit"), ("the header", "ignore")
+        guess.ask(units, f'its units differ from that of "{time.label}". Which is right?', *choices)
 
 
 def unit_of_the_plan(guesses: Sequence[Guess]) -> Unit | None:
@@ -63,12 +84,13 @@ def _units_of(guess: Guess, column: Column) -> set[Unit]:
     units = (guess.roles[column] == "setup" and guess.first("setup-unit")) or guess.first("unit")
     if column.unit or not units:
         return set(filter(None, [column.unit or guess.options.get("unit")]))
-    return {unit for cell in set(units.cells.values()) if (unit := unit_in(shown(cell)))}
+    return {each.unit for each in row_units(units)}
 
 
 def _question_unit(guesses: Sequence[Guess], guess: Guess, plain: Column, stated: dict[Unit, Column]) -> None:
     dates = {c.unit: c for each in guesses for c in each.all("due", "release") if c.unit and plain_numbers(c)}
-    others: dict[Unit, Column] = {unit: column for unit, column in (stated or dates).items() if unit != "minute"}
+    clues = stated or dates or _units_of_totals(guess)
+    others: dict[Unit, Column] = {unit: column for unit, column in clues.items() if unit != "minute"}
     if others:
         unit, column = next(iter(others.items()))
         cause = f'it names no unit, while "{column.label}" counts in {unit}s'
@@ -81,10 +103,20 @@ def _question_unit(guesses: Sequence[Guess], guess: Guess, plain: Column, stated
     guess.questions.append(Question(text, tuple(answer(f"{each}s", unit=each) for each in units)))
 
 
+def _units_of_totals(guess: Guess) -> dict[Unit, Column]:
+    """As of "Total hours". Times that stand alone give the same plan in any unit, and are not asked about."""
+    if not guess.all("setup") and not any(map(holds_dates, guess.all("due", "release"))):
+        return {}
+    spare = [column for column in guess.table.columns if guess.roles.get(column, "ignore") == "ignore"]
+    totals = [c for c in spare if h.FOR_THE_ORDER.search(h.words(c.label)) and not h.NOT_WORK.search(h.words(c.label))]
+    return {unit: column for column in totals for unit in h.units_within(column.label)}
+
+
 def guess_basis(guess: Guess, quantity: Column | None) -> None:
     """`quantity` is the orders', in whichever table. Without one, a time is the job's, whatever it is for."""
     told = guess.context.flags.times_for
-    _guess_loads(guess, quantity)
+    guess_loads(guess, quantity)
+    stated = {each.per for each in row_units(guess.first("unit"))}
     for column in guess.times:
         text = h.words(column.label)
         if guess.details[column].get("per") == "rate":
@@ -102,7 +134,7 @@ def guess_basis(guess: Guess, quantity: Column | None) -> None:
                 f"it holds rates, but does not say in what time. {advice}",
                 ("they are times", guess.roles[column]),
             )
-        elif told or h.FOR_A_PIECE.search(text) or guess.first("load-size") or guess.first("base-quantity"):
+        elif told or h.FOR_A_PIECE.search(text) or has_a_load(guess, column) or (stated and None not in stated):
             continue
         elif h.FOR_THE_ORDER.search(text) or (h.PLANNED.search(text) and h.DURATION.search(text)):
             guess.describe(column, per="order")
@@ -133,33 +165,3 @@ def _may_be_for_the_order(guess: Guess, column: Column, quantity: Column) -> boo
 
 def _usual_unit(guess: Guess, column: Column) -> Unit:
     return min(_units_of(guess, column), key=SECONDS.__getitem__, default=guess.context.flags.unit or "minute")
-
-
-def _guess_loads(guess: Guess, quantity: Column | None) -> None:
-    """A second quantity beside the order's says how many pieces a time is for."""
-    if not guess.times:
-        return
-    for column in [*guess.unplaced, *guess.all("quantity")]:
-        text = h.words(column.label)
-        if (
-            column is quantity
-            or not quantity
-            or not is_numeric(column)
-            or says_nothing(column)
-            or guess.is_told(column)
-        ):
-            continue
-        is_sure = guess.layout == "operations" or len(guess.times) == 1
-        if h.BASE_QUANTITY.search(text):
-            guess.give(column, "base-quantity")
-        elif h.LOAD_SIZE.search(text) and is_sure and not text.endswith("capacity"):
-            guess.give(column, "load-size")
-        elif (
-            h.LOAD_SIZE.search(text) or h.LOT_SIZE.search(text) or (guess.roles.get(column) and not guess.first("job"))
-        ):
-            guess.withdraw(column)
-            choices = (
-                ("each time is for a load of so many, however full", "load-size"),
-                ("each time is for so many pieces, and in proportion for others", "base-quantity"),
-            )
-            guess.ask(column, f'beside "{quantity.label}", what does it say of the times?', *choices, LEAVE_OUT)
