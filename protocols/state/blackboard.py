@@ -125,6 +125,8 @@ class Blackboard(Struct):
     def advance(self, at: Time) -> list[Fact]:
         """Move the clock. In simulated time it never passes anything that is due."""
         self.now, self.is_stalled = at, False
+        if self.pace.reading > at:  # An event's time is rounded down, and only a settled instant may be read past.
+            self.pace = replace(self.pace, reading=at)
         facts: list[Fact] = []
         for machine in list(self.machines.values()):
             if machine.down_until is not None and machine.down_until <= at:

@@ -26,7 +26,9 @@ def report_faults(attempts: Sequence[Attempt], reports: Sequence[Report], comple
     for attempt in sorted(attempts, key=lambda each: (each.entry.start, each.entry.end)):
         batches[attempt.entry.machine, attempt.entry.start, attempt.entry.end].append(attempt)
     by_job: defaultdict[tuple[str, str | None], list[list[Attempt]]] = defaultdict(list)
-    for (machine, _, _), batch in batches.items():
+    by_start: defaultdict[tuple[str, Time], list[Attempt]] = defaultdict(list)
+    for (machine, start, _), batch in batches.items():
+        by_start[machine, start] += batch
         for job in (None, *(attempt.entry.job for attempt in batch)):
             by_job[machine, job].append(batch)
 
@@ -37,7 +39,8 @@ def report_faults(attempts: Sequence[Attempt], reports: Sequence[Report], comple
         elif isinstance(report, Start):
             unended = (batch for batch in by_job[report.machine, report.job] if not _is_over(batch[0], report))
             if found := next(unended, None):
-                latest_start |= dict.fromkeys(found, report)
+                taken_out_later = (it for it in by_start[report.machine, _when(report)] if it.entry.end > report.at)
+                latest_start |= dict.fromkeys((*found, *taken_out_later), report)
             elif complete:
                 yield f"{report.machine} reported {report.job} started at {show(_when(report))}, but it is not there."
     for attempt, report in latest_start.items():

@@ -6,6 +6,9 @@ import pytest
 from msgspec.structs import replace
 
 from flowshop.journal.database import Journal
+from flowshop.protocols.state.blackboard import Blackboard
+from flowshop.protocols.state.entries import RunConfig
+from tests.support.checker_cases import job, shop
 from tests.support.fault_simulation import endure
 
 
@@ -13,6 +16,13 @@ from tests.support.fault_simulation import endure
 def test_nothing_is_lost_or_doubled_whatever_fails(first):
     for seed in range(first, first + 25):
         endure(seed)
+
+
+def test_an_instant_is_settled_after_a_crash_though_the_clock_had_been_read_past_it():
+    board = Blackboard.founded(RunConfig(shop(job("J", 1, 1)), "fifo"))
+    board.pace = replace(board.pace, reading=7)
+    board.advance(5)
+    assert board.pace.reading == board.now
 
 
 class WithoutReceipts(Journal):

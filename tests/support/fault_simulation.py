@@ -225,7 +225,10 @@ class FaultSimulation:
         is_exact = not self.is_real and not self.has_failed_to_plan
         if is_exact and all(replan.strategy != "search" for replan in result.replans):
             calm = play_config(RunConfig(as_recorded, self.config.strategy), None, self.policies)
-            assert (result.operations, result.interrupted) == (calm.operations, calm.interrupted), "another schedule"
+            # With only blocked jobs left, the simulation does not wait for what they can still do.
+            end = self.journal.board.now if result.blocked else NEVER
+            for ours, theirs in ((result.operations, calm.operations), (result.interrupted, calm.interrupted)):
+                assert list(ours) == [each for each in theirs if each.end <= end], "another schedule"
 
 
 def is_about_a_blocked_job(fault, result):

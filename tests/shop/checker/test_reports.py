@@ -1,9 +1,11 @@
 """The result of a shop on the real clock is judged by what its floor reported, and not by the planned times."""
 
 import pytest
+from msgspec.structs import replace
 
 from flowshop.formats.results.reading import schedule_from_json
 from flowshop.shop.checker.verify import check
+from flowshop.shop.ticks import UNIT
 from tests.support.checker_cases import event, job, shop
 
 SCENARIO = shop(job("J", 5, 3, release=2), job("K", 5, 0), closed=[{"from": 8, "to": 20}])
@@ -80,3 +82,18 @@ def test_a_job_that_one_sync_emptied_need_not_come_back_with_the_next():
     syncs = [event(3, "sync", jobs=[job("J", 0, 0)]), event(4, "sync", jobs=[job("J", 5, 3)])]
     assert faults(RIGHT[1:2], REPORTS[4:5], events=syncs) == ""
     assert "stage A is missing" in faults(RIGHT[1:2], REPORTS[4:5], events=syncs[1:])
+
+
+def test_a_job_that_is_scrapped_from_a_batch_shares_the_start_of_the_last_to_join():
+    scenario = shop(job("J", 5, 0), job("K", 5, 0))
+    oven = replace(scenario.shop.stages[0], batch=2 * UNIT)
+    scenario = replace(scenario, shop=replace(scenario.shop, stages=(oven, scenario.shop.stages[1])))
+    starts = [event(1, "start", machine="A-1", job="J", id="1"), event(2, "start", machine="A-1", job="K", id="2")]
+    status = {
+        "operations": [{"job": "K", "machine": "A-1", "start": 2, "end": 9}],
+        "interrupted": [{"job": "J", "machine": "A-1", "start": 2, "end": 3}],
+        "reports": [*starts, event(9, "done", machine="A-1", job="K", id="4")],
+        "events": [event(3, "scrap", job="J", id="3")],
+        "real": True,
+    }
+    assert check(scenario, schedule_from_json(status, scenario.shop, "status.json")) == []
