@@ -18,6 +18,11 @@ def test_nothing_is_lost_or_doubled_whatever_fails(first):
         endure(seed)
 
 
+@pytest.mark.parametrize("seed", [4548, 7119, 8709, 10897, 15644])
+def test_seeds_that_reach_rare_corners(seed):
+    endure(seed)
+
+
 def test_an_instant_is_settled_after_a_crash_though_the_clock_had_been_read_past_it():
     board = Blackboard.founded(RunConfig(shop(job("J", 1, 1)), "fifo"))
     board.pace = replace(board.pace, reading=7)

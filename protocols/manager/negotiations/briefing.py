@@ -103,7 +103,9 @@ class Briefing:
         """These have started, been prepared or ended by their agents' own word, so the agents know."""
         board = self._board()
         for operation in operations:
-            self._machines[operation.machine] = replace(board.machines[operation.machine], held_by=())
+            # An agent does not know that a job stays on it, unless it was started anew during the recording.
+            if self._machines.get(operation.machine) is not (machine := board.machines[operation.machine]):
+                self._machines[operation.machine] = replace(machine, held_by=())
             if job := board.jobs.get(operation.job):
                 self._jobs[operation.job] = job
             else:
