@@ -7,7 +7,7 @@ from msgspec import Raw
 from msgspec.structs import replace
 
 from ...shop.errors import InputError, Refused
-from ...shop.events import AddMachine, Close, Overtime, playing_order
+from ...shop.events import playing_order
 from ...shop.ticks import NEVER, Time
 from ..messages.addresses import SCENARIO_OPERATOR
 from ..messages.envelope import Message
@@ -84,8 +84,8 @@ class EventHandler:
         board = self._negotiations.board
         receipt_of = partial(Receipt, submission.key, submission.digest, at=board.now, before=board.plan.makespan)
         try:
-            if isinstance(submission.event, Close | Overtime | AddMachine):
-                require_valid(board, submission.event)  # the shop may have changed while it waited
+            if submission.valid_in is not board.shop:
+                require_valid(board, submission.event)
             trial = self.admission.try_event(board, stamped(board, submission.event))
         except (Refused, InputError) as refusal:
             receipt = receipt_of(accepted=False, text=str(refusal))

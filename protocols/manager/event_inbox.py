@@ -54,12 +54,13 @@ def _digest(event: Event) -> str:
 
 
 class Submission(Struct):
-    """An event that waits for its instant."""
+    """An event that waits for its instant. The shop that it was found `valid_in` may change meanwhile."""
 
     key: str
     digest: str
     event: Event
     askers: _Askers
+    valid_in: Shop
 
     @property
     def is_order(self) -> bool:
@@ -102,7 +103,8 @@ class EventInbox:
             self._turn_away(key, {sender: message}, str(busy), busy.reason, busy.retry_after)
         else:
             name = submit.sender or sender.removeprefix("operator-")
-            queue[key] = Submission(key, digest, replace(event, id=key, sender=name), {sender: message})
+            event = replace(event, id=key, sender=name)
+            queue[key] = Submission(key, digest, event, {sender: message}, self._board().shop)
             self._ask_for_a_turn()
 
     def _queue_for(self, event: Event) -> dict[str, Submission]:

@@ -89,7 +89,7 @@ class Blackboard(Struct):
 
     @property
     def blocked(self) -> tuple[str, ...]:
-        """The jobs that wait for a repair, or all of them if the shop `is_stalled` by what policies refuse."""
+        """The jobs that wait for a repair, or all of them if the shop `is_stalled`: no machine will take any."""
         return tuple(self.jobs if self.is_stalled else filter(self.jobs.__contains__, self.plan.blocked))
 
     def situation(self) -> Situation:

@@ -240,7 +240,7 @@ def is_about_a_blocked_job(fault, result):
 
 def fits_no_shift(board):
     """All jobs that are left are blocked, because new closures leave one of them no window that is long enough."""
-    if len(board.plan.blocked) < len(board.jobs) or len(board.blocked) < len(board.jobs) or board.pins:
+    if len(board.blocked) < len(board.jobs) or board.pins:
         return False
     machines = board.machines.values()
     return not any(each.operation or each.down_until is not None for each in machines) and any(

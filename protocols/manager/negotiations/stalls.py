@@ -11,13 +11,11 @@ from .queues import Queues
 def remedy_for_stall(board: Blackboard, queues: Queues, next_chance: Callable[[], Time]) -> Relaxed | Stalled | None:
     """First the plan's named machines and starts are dropped, and then the pins lapse, one at a time.
 
-    Jobs that policies still refuse after that are blocked. None if the shop has not stalled, or nothing can be done.
+    Jobs that still cannot start after that are blocked. None if the shop has not stalled, or nothing can be done.
     """
     priorities = board.plan.priorities
-    if not board.jobs or not (priorities.machines or priorities.starts or board.pins or board.refusals):
-        return None
     is_running = any(each.operation and each.operation.end < NEVER for each in board.machines.values())
-    if is_running or board.next_change() < NEVER or next_chance() < NEVER:
+    if not board.jobs or is_running or board.next_change() < NEVER or next_chance() < NEVER:
         return None
     if priorities.machines or any(set(starts) - {None, NEVER} for starts in priorities.starts.values()):
         return Relaxed()
@@ -25,4 +23,4 @@ def remedy_for_stall(board: Blackboard, queues: Queues, next_chance: Callable[[]
         idle = {each.name for stage in range(len(board.shop.stages)) for each in queues.idle(stage)}
         pinned = (name for name in board.shop.stage_of if name in board.pins)
         return Relaxed(min(pinned, key=lambda name: name not in idle))
-    return Stalled() if board.refusals and not board.is_stalled else None
+    return Stalled() if len(board.blocked) < len(board.jobs) else None
