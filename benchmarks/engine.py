@@ -124,7 +124,13 @@ def compare_sizes():
 
 def time_compiling():
     real = real_shop(70, 3)
-    shops = {"plain shop": plain_shop(70, 3), "real shop": real, "buffers": with_stages(real, [1], buffer=2)}
+    shops = {
+        "plain shop": plain_shop(70, 3),
+        "shifts": plain_shop(70, 3) | DAY_SHIFT,
+        "real shop": real,
+        "tardiness": real | {"objective": "tardiness"},
+        "buffers": with_stages(real, [1], buffer=2),
+    }
     for name, shop in shops.items():
         for strategy in ("his", "search"):
             with tempfile.TemporaryDirectory() as cache:

@@ -71,3 +71,25 @@ def test_a_read_only_cache_is_used_and_does_no_harm_when_it_is_outdated(toy):
     assert run(toy, is_read_only=True) == (106, "loaded")
     edit(toy / "toy" / "constants.py", "100", "200")
     assert run(toy, is_read_only=True) == (206, "compiled")
+
+
+SHARING = """
+from flowshop.scheduling import kernel_cache
+from toy.kernel import answer
+kernel_cache.cores = lambda: 2
+with kernel_cache.with_a_second_compiler("toy.second"):
+    answer(1.5)
+answer(1j)
+print(len(answer.stats.cache_misses), "compiled,", len(answer.stats.cache_hits), "loaded")
+"""
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [("from .kernel import answer\nanswer(1j)", "1 compiled, 1 loaded"), ("1 / 0", "2 compiled, 0 loaded")],
+)
+def test_what_a_second_compiler_made_is_loaded_and_its_failure_loses_nothing(toy, second, expected):
+    (toy / "toy" / "second.py").write_text(second)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(toy / "cache"), "PYTHONPATH": str(toy)}
+    done = subprocess.run([sys.executable, "-c", SHARING], env=environment, capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == expected

@@ -1,8 +1,10 @@
-"""Tiny searches, which load or compile the kernels of a real one. Run as a program, it rehearses forecasts."""
+"""Tiny searches, which load or compile the kernels of a real one. Run as a program, it is the second compiler."""
 
+import json
 import sys
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,37 +30,58 @@ _BEYOND_REACH = Cost(0, 0, 0, 0)
 """A goal under which every phase runs."""
 
 
+class _Step(NamedTuple):
+    """One of the `_REHEARSALS`, in a form that another process can be given as JSON."""
+
+    name: str
+    arguments: dict[str, Any]
+
+
 def rehearse_for(situation: Situation, options: Options) -> None:
-    """It goes by the shop's features. In mid-production, a search may turn to a kernel that this did not foresee."""
-    features, forecasts = features_of(situation), ["directed"]
+    """It goes by the shop's features. In mid-production, a search may turn to a kernel that this did not foresee.
+
+    A second compiler takes the forecasts, and the second of two searches. Kernels that share parts stay together.
+    """
+    features, searches = features_of(situation), _searches_for(situation, options)
+    handed_over = [_Step("forecast", {"is_directed": True})]
     if features in STAGE_BY_STAGE and features not in WITHOUT_A_KERNEL and not needs_placement(features):
-        forecasts.append("by priority")
-    with with_a_second_compiler(__name__, *forecasts):
+        handed_over.append(_Step("forecast", {"is_directed": False}))
+    if len(searches) > 1:
+        handed_over.append(searches.pop())
+    with with_a_second_compiler(__name__, json.dumps(handed_over)):
         if seconds_for_his(situation, options):
             his.warm(situation)
-        _rehearse_searches(situation, options)
-    for kind in forecasts:
-        _rehearse_forecast(kind)
+        _rehearse(searches)
+    _rehearse(handed_over)
 
 
-def _rehearse_searches(situation: Situation, options: Options) -> None:
-    features, is_line = features_of(situation), len(situation.shop.stages) == len(situation.shop.stage_of)
-    if plain.suits(situation, features):
-        _rehearse_plain()
-        if features in plain.HANDLED and not options.freeze:
-            return
+def _searches_for(situation: Situation, options: Options) -> list[_Step]:
+    features = features_of(situation)
+    relaxed = [_Step("plain", {})] if plain.suits(situation, features) else []
+    if relaxed and features in plain.HANDLED and not options.freeze:
+        return relaxed
+    return [_Step("placing", _tiny_shop_like(situation.shop, features)), *relaxed]
+
+
+def _tiny_shop_like(shop: Shop, features: Feature) -> dict[str, Any]:
+    """What makes a tiny shop take the same quick search as this one."""
+    is_line = len(shop.stages) == len(shop.stage_of)
     if is_line and Feature.MAX_WAITS in features and features in line.NO_WAIT:
-        _rehearse_placing(max_wait=0)
-    elif is_line and (
+        return {"max_wait": 0}
+    if is_line and (
         features in line.BLOCKING or (features in line.CHANGING_AHEAD and Feature.CHANGEOVERS_AHEAD in features)
     ):
-        _rehearse_placing(buffer=0)
-    elif features in scaling.HANDLED and scaling.choice_matters(situation.shop, features):
-        _rehearse_placing(machines=2, objective=situation.shop.objective, changeover=1)
-    elif features in scaling.HANDLED:
-        _rehearse_placing(machines=1 if is_line and features in scaling.ALONG_A_LINE else 2, objective="flow-time")
-    else:
-        _rehearse_placing(buffer=1)
+        return {"buffer": 0}
+    if features not in scaling.HANDLED:
+        return {"buffer": 1}
+    if scaling.choice_matters(shop, features):
+        return {"machines": 2, "objective": shop.objective, "changeover": 1}
+    return {"machines": 1 if is_line and features in scaling.ALONG_A_LINE else 2, "objective": "flow-time"}
+
+
+def _rehearse(steps: list[_Step]) -> None:
+    for name, arguments in steps:
+        _REHEARSALS[name](**arguments)
 
 
 def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
@@ -67,9 +90,9 @@ def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
 
 
 @cache
-def _rehearse_forecast(kind: str) -> None:
+def _rehearse_forecast(*, is_directed: bool) -> None:
     """A search's plans name machines. Its first guesses do not, and need a kernel where machines differ or close."""
-    named: dict[str, tuple[str | None, ...]] = {"1": ("a", "b")} if kind == "directed" else {}
+    named: dict[str, tuple[str | None, ...]] = {"1": ("a", "b")} if is_directed else {}
     forecast(_tiny(Stage("b", ("b", "c"), specs={"c": MachineSpec(speed=1)})), Priorities(machines=named))
 
 
@@ -91,6 +114,11 @@ def _rehearse_placing(machines: int = 1, objective: Objective = "makespan", chan
         run_chains(chain, Options(iterations=2), deadline=0)
 
 
+_REHEARSALS: dict[str, Callable[..., None]] = {
+    "forecast": _rehearse_forecast,
+    "plain": _rehearse_plain,
+    "placing": _rehearse_placing,
+}
+
 if __name__ == "__main__":
-    for argument in sys.argv[1:]:
-        _rehearse_forecast(argument)
+    _rehearse(json.loads(sys.argv[1]))
