@@ -34,7 +34,7 @@ class Replan:
 
 
 class Result:
-    """What a shop did. In a notebook it shows its Gantt chart. `blocked` jobs wait for a repair that never came."""
+    """What a shop did. In a notebook it shows its Gantt chart. `blocked` jobs found no machine to go on with."""
 
     def __init__(self, result: model.Result) -> None:
         self._result = result

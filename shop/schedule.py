@@ -98,7 +98,7 @@ class Result(Struct, frozen=True):
     """A whole run, or a live shop so far.
 
     `operations` are the finished ones, by start, stage and machine. `jobs` stand by index. `events` are those that
-    were applied, and `notes` say which were skipped. `blocked` names jobs that wait for a repair. `shop` is the
+    were applied, and `notes` say which were skipped. `blocked` names jobs that no machine took. `shop` is the
     shop as events have left it. `real` says that it ran on the real clock, and `reports` is what its floor reported.
     `lower_bound` is for the makespan. `objective_bound` is for the tardiness or flow time, if that is the objective.
     """

@@ -74,7 +74,8 @@ class Journey:
         """An event about a job that is not in the shop, or is about to leave, is skipped."""
         if not self.is_known or self.left_for_good:
             return False
-        is_unreported = bool(self.finished) and now < (self.finished[-1].done_at or 0)
+        done_at = self.finished[-1].done_at if self.finished else None
+        is_unreported = done_at is not None and now <= done_at
         return self.current is not None or any(map(self._has_work, self._versions)) or is_unreported
 
     def has_to_start(self, stage: int) -> bool:

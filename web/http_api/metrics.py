@@ -35,7 +35,7 @@ def _present(snapshot: Snapshot, streams: int) -> Iterator[Metric]:
         ("forecast_makespan", "When the known work is expected to end.", forecast.makespan / UNIT),
         ("forecast_lower_bound", "No plan can end the known work before this.", forecast.lower_bound / UNIT),
         ("jobs_unfinished", "Jobs in the shop.", len(forecast.jobs)),
-        ("jobs_blocked", "Jobs that wait for a repair.", len(forecast.blocked)),
+        ("jobs_blocked", "Jobs that no machine can take, as after a breakdown.", len(forecast.blocked)),
         ("jobs_forecast_late", "Unfinished jobs that are expected to be late.", forecast.late_jobs),
         ("operations_running", "Operations that hold a machine.", len(snapshot.running)),
         ("roles_missing", "Roles that the manager does not hear from.", len(live.missing)),

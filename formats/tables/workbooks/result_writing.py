@@ -129,7 +129,7 @@ def _summary(result: Result) -> Iterator[Line]:
     if result.overdue_waits:
         yield Line([_WAITS, len(result.overdue_waits)], "alert")
     if result.blocked:
-        yield Line(["Jobs that wait for a repair", len(result.blocked)], "alert")
+        yield Line(["Jobs that no machine can take", len(result.blocked)], "alert")
     yield from (Line(["Note", note]) for note in result.notes)
 
 

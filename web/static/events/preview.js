@@ -90,7 +90,7 @@ export function effectsOf(preview, answer, store) {
     html("p", { class: "verdict" }, finishChange(preview, answer, times)),
     note(preview.text),
     preview.sync && syncChanges(preview.sync),
-    preview.blocked.length > 0 && html("p", { class: "error" }, `${counted(preview.blocked.length, "job")} would wait for a repair.`),
+    preview.blocked.length > 0 && html("p", { class: "error" }, `${counted(preview.blocked.length, "job")} would be blocked, with no machine to go on.`),
     promises("We could deliver", fresh.sort((a, b) => b.finish - a.finish), ["Job", "Finish", ""], (each) => [each.job, finish(each), verdict(each)]),
     promises(`It would delay ${counted(delayed.length, "job")}`, delayed, ["Job", "By", ""], (each) => [
       each.job,
