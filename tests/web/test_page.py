@@ -146,9 +146,11 @@ async def test_strategies_are_compared_and_then_discarded_or_applied(page, site)
     for decision in ("Discard", "Apply"):
         await page.locator("#strategy").click()
         await button(page, "Compare strategies").click()
-        await page.get_by_role("radio", name="Least work left first").check(
-            timeout=200_000
-        )  # the kernels may have to be compiled
+        await expect(page.locator("#outcome")).not_to_be_empty()
+        # The kernels may have to be compiled.
+        await expect(page.locator("#outcome")).not_to_contain_text("Planning on a copy", timeout=200_000)
+        await expect(page.locator("#event-error")).to_be_empty()
+        await page.get_by_role("radio", name="Least work left first").check()
         assert (await site.state())["strategy"] == "spt"
         await button(page, decision).click()
         await expect(page.locator("#comparison")).to_be_hidden()
