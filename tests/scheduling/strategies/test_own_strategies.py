@@ -18,8 +18,7 @@ TWO_JOBS = plain_situation([[5, 1], [1, 5]], [1, 1])
 
 
 @pytest.fixture(autouse=True)
-def fresh_registry(monkeypatch):
-    monkeypatch.setattr(registry, "_registered", {})
+def fresh_entry_points():
     registry._installed.cache_clear()
     yield
     registry._installed.cache_clear()
