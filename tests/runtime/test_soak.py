@@ -17,6 +17,7 @@ import pytest
 from flowshop import api
 from flowshop.agents.operator_client import connect_operator
 from flowshop.formats.loading import model_of
+from flowshop.protocols.messages.addresses import STRATEGY
 from flowshop.protocols.messages.envelope import encode
 from flowshop.protocols.messages.planning import Planned, PlanRequest, Priority
 from flowshop.protocols.roles.startup import Observer
@@ -32,7 +33,7 @@ PERIODS, WAVES_A_PERIOD, JOBS_A_WAVE = 10, 20, 100
 JOBS_A_PERIOD = WAVES_A_PERIOD * JOBS_A_WAVE
 MACHINES = [2, 2]
 RESIDENTS = sum(MACHINES) + 6  # and the manager, the strategy agent, two hosts and two operators
-TASKS_AT_REST = 2 * RESIDENTS + 1  # each agent's behaviours, and the test
+TASKS_AT_REST = 2 * RESIDENTS + 2  # each agent's behaviour and connection, the manager's second behaviour, and the test
 
 
 def process_of(endpoint):
@@ -49,7 +50,7 @@ class Gauges:
         self.peaks = Counter()
         self.shop = None
         self._port, self._ours, self._server = endpoint.port, psutil.Process(), process_of(endpoint)
-        self._priorities = Counter()
+        self._priorities = 0
 
     def _note(self, gauge, reading):
         self.peaks[gauge] = max(self.peaks[gauge], reading)
@@ -60,11 +61,12 @@ class Gauges:
             case PlanRequest(situation=situation):
                 self._note("jobs in a plan", len(situation.jobs))
                 self._note("bytes to ask for a plan", len(encode(message)))
-            case Priority(step):
-                self._priorities[step] += 1
-            case Planned(step):
+            case Priority() if sender == STRATEGY:
+                self._priorities += 1
+                self._note("priority updates for a plan", self._priorities)
+            case Planned():
                 self._note("bytes of a plan", len(encode(message)))
-                self._note("priority updates for a plan", self._priorities.pop(step, 0))
+                self._priorities = 0
         if self.shop and self.peaks["messages"] % 23 == 0:
             self._read_queues()
 
@@ -133,7 +135,7 @@ async def soak(server, state):
                 gauges.read_when_idle()
                 periods.append(gauges.peaks.copy())
                 gauges.peaks.clear()
-        return periods, live.result()
+        return periods, live.status()().result
 
 
 def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
