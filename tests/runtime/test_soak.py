@@ -138,7 +138,9 @@ async def soak(server, state):
         return periods, live.status()().result
 
 
-def test_a_shop_does_not_grow_with_its_history(server, tmp_path):
+def test_a_shop_does_not_grow_with_its_history(server, tmp_path, monkeypatch):
+    # At four questions a wave, this bounded store would still be filling when the test ends.
+    monkeypatch.setattr("flowshop.agents.xmpp.threads._REMEMBERED", 2 * WAVES_A_PERIOD)
     periods, result = wait_for(soak(server, tmp_path))  # on the event loop that `serve` uses
     show(periods)
 
