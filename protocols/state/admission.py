@@ -7,15 +7,14 @@ from msgspec.structs import replace
 
 from ...shop import events as e
 from ...shop.errors import InputError, Refused
-from ...shop.schedule import Operation
 from ...shop.validation import MAX_JOBS, horizon_of, require_at_most, require_horizon, validate_event
 from .blackboard import Blackboard
 from .effects.disrupt import disrupt, require_real
 from .entries import Applied, Past, RunConfig
 from .history import History
-from .results import arrivals_of
+from .past import PastReader
 from .undo import without_event
-from .views import Fact, SyncChanges, standing
+from .views import Fact, SyncChanges
 
 _INDIFFERENT_TO_A_BREAKDOWN = {"start", "breakdown", "order", "strategy", "expedite", "cancel", "repair"}
 
@@ -65,55 +64,22 @@ class Admission:
 
     def __init__(self, config: RunConfig, history: History, job_capacity: Callable[[], int | None]) -> None:
         self._config, self._history, self._job_capacity = config, history, job_capacity
-        self._first_jobs = {job.id for job in config.scenario.jobs}
+        self._past = PastReader(config, history)
 
     def try_event(self, board: Blackboard, event: e.Event, is_cued: bool = False) -> Trial:
         """Raises Refused. A scenario's jobs wait for room for their agents, so that its schedule stays the same."""
         if isinstance(event, e.Undo):
             require_real(board, event)
-            after, text, taken_back = without_event(board, self._history, event.event)
+            after, text, taken_back = without_event(self._config, board, self._history, event.event)
             event_fact, *facts = disrupt(after, event, Past()).facts
             trial = Trial(after, Applied(event), text, [event_fact, *taken_back, *facts])
         else:
-            self._require_sense(board, event)
-            after, past = board.copy(), self._past_for(board, event)
+            past, after = self._past.past_for(board, event), board.copy()
             effect = disrupt(after, event, past)
             trial = Trial(after, Applied(event, past=past), effect.text, effect.facts, effect.sync)
         if isinstance(event, e.Order | e.Update | e.Sync | e.Rework | e.Undo | e.Remaining | e.Close | e.AddMachine):
             _require_limits(after, self._job_capacity() if len(after.jobs) > len(board.jobs) and not is_cued else None)
         return trial
-
-    def _require_sense(self, board: Blackboard, event: e.Event) -> None:
-        match event:
-            case e.Order():
-                for job in event.jobs:
-                    if job.id in board.jobs or self._has_left(board, job.id):
-                        raise Refused(
-                            f'The shop has had a job "{job.id}" already. Give this one another id. '
-                            "To send a whole list again, use sync."
-                        )
-            case e.Cancel() | e.Expedite() | e.Update() | e.Scrap() | e.Start() | e.Rework():
-                outcome = None if event.job in board.jobs else self._history.outcome(event.job)
-                if outcome and (outcome.cancelled or not isinstance(event, e.Rework)):
-                    raise Refused(f"{event.job} has {'been cancelled' if outcome.cancelled else 'finished'} already.")
-            case e.AddMachine() if event.machine in board.machines:
-                raise Refused(f'The shop has a machine "{event.machine}" already. Give this one another name.')
-
-    def _has_left(self, board: Blackboard, id: str) -> bool:
-        """A first job with nothing to do never entered the shop, so the history does not know it."""
-        return id not in board.jobs and (id in self._first_jobs or self._history.outcome(id) is not None)
-
-    def _past_for(self, board: Blackboard, event: e.Event) -> Past:
-        if isinstance(event, e.Sync):
-            return Past(gone=tuple(job.id for job in event.jobs if self._has_left(board, job.id)))
-        if not isinstance(event, e.Rework):
-            return Past()
-        facts = standing(self._history.all_facts())
-        operations = tuple(fact for fact in facts if isinstance(fact, Operation) and fact.job == event.job)
-        if event.job in board.jobs or (outcome := self._history.outcome(event.job)) is None:
-            return Past(operations=operations)
-        index = list(arrivals_of(self._config, facts)).index(event.job)
-        return Past(operations=operations, outcome=outcome, index=index)
 
 
 def _require_limits(board: Blackboard, job_capacity: int | None) -> None:

@@ -6,6 +6,8 @@ refused, or would turn out otherwise, builds on the mistaken one, and then nothi
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import takewhile
 
 from msgspec.structs import replace
 
@@ -15,33 +17,55 @@ from ...shop.schedule import Downtime, JobOutcome, Operation
 from ...shop.situation import MachineState
 from ...shop.validation import validate_event
 from .blackboard import Blackboard
-from .entries import Applied, Buffered, Entry, Prepared, Relaxed, Slipped, Started, Unprepared
-from .history import ENTRIES_TO_UNDO, History
+from .entries import Applied, Buffered, Entry, Prepared, Relaxed, RunConfig, Skipped, Slipped, Started, Unprepared
+from .history import ENTRIES_TO_UNDO, Batch, History, MemoryHistory
+from .past import PastReader
 from .replay import apply
 from .views import Fact, Lost, Retracted
 
 _Work = Operation | Lost | Downtime | JobOutcome
 
 
-def without_event(board: Blackboard, history: History, id: str) -> tuple[Blackboard, str, list[Fact]]:
+class _Course:
+    """One way that things could have gone from a blackboard, with a history of its own."""
+
+    def __init__(self, config: RunConfig, board: Blackboard, earlier: list[Fact]) -> None:
+        self.board = board.copy()
+        self.facts: list[Fact] = []
+        self._history = MemoryHistory()
+        self._history.write(Batch(Skipped(), earlier))
+        self._past = PastReader(config, self._history)
+
+    def play(self, entry: Entry) -> list[Fact]:
+        """What an event recorded of the past may not be true of this course, so it is looked up again."""
+        if isinstance(entry, Applied):
+            entry = replace(entry, past=self._past.past_for(self.board, entry.event))
+        facts = _apply_what_fits(self.board, entry)
+        self._history.write(Batch(entry, facts))
+        self.facts += facts
+        return facts
+
+
+def without_event(
+    config: RunConfig, board: Blackboard, history: History, id: str
+) -> tuple[Blackboard, str, list[Fact]]:
     """The blackboard as it would be, the words for that, and the facts that mend the history. Raises Refused."""
     event = _undoable(history, id)
     start, entries, undone = _since_before(history, id)
-    with_it, without = start.copy(), start.copy()
-    was: list[Fact] = []
-    would_be: list[Fact] = []
+    earlier = _facts_before(history, entries)
+    with_it, without = _Course(config, start, earlier), _Course(config, start, earlier)
     for entry in entries:
         later = entry.event if isinstance(entry, Applied) else None
         if later and (later.id in undone or isinstance(later, e.Undo)):
             continue
-        facts = _play(with_it, entry)
-        was += facts
+        facts = with_it.play(entry)
         if later is None:
-            would_be += _play(without, entry)
+            without.play(entry)
         elif later.id != id:
-            would_be += _play_later_event(without, entry, later, facts, id)
-    after = _in_the_present(without, board)
-    return after, f"The {describe(event)} is undone.{_changes(board, after)}", _mending(was, would_be, id)
+            _play_later_event(without, entry, later, facts, id)
+    after = _in_the_present(without.board, board)
+    text = f"The {describe(event)} is undone.{_changes(board, after)}"
+    return after, text, _mending(with_it.facts, without.facts, id)
 
 
 def describe(event: e.Event) -> str:
@@ -77,12 +101,11 @@ def _too_old(id: str) -> Refused:
 
 
 def _since_before(history: History, id: str) -> tuple[Blackboard, Sequence[Entry], set[str]]:
-    """A blackboard from before this event and before all that later ones undid, the entries since, and those ids."""
+    """The blackboard just before this event and all that later ones undid, the entries since, and the undone ids."""
     undone: set[str] = set()
     while trail := history.trail({id, *undone}):
         start, entries = trail
-        events = (entry.event for entry in entries if isinstance(entry, Applied))
-        found = {event.event for event in events if isinstance(event, e.Undo)}
+        found = {event.event for event in _events(entries) if isinstance(event, e.Undo)}
         if id in found:
             raise Refused(f'The event "{id}" has been undone already.')
         if found <= undone:
@@ -91,15 +114,24 @@ def _since_before(history: History, id: str) -> tuple[Blackboard, Sequence[Entry
     raise _too_old(id)
 
 
-def _play_later_event(board: Blackboard, entry: Entry, event: e.Event, was: list[Fact], undone: str) -> list[Fact]:
-    try:
+def _events(entries: Sequence[Entry]) -> list[e.Event]:
+    return [entry.event for entry in entries if isinstance(entry, Applied)]
+
+
+def _facts_before(history: History, entries: Sequence[Entry]) -> list[Fact]:
+    """Reading a long history is slow, and only a sync or a rework would be any different without it."""
+    first, *_ = events = _events(entries)
+    if not any(isinstance(event, e.Sync | e.Rework) for event in events):
+        return []
+    return list(takewhile(lambda fact: not (isinstance(fact, e.Event) and fact.id == first.id), history.all_facts()))
+
+
+def _play_later_event(course: _Course, entry: Entry, event: e.Event, was: list[Fact], undone: str) -> None:
+    with suppress(Refused, InputError):
         if not isinstance(event, e.AddMachine):
-            validate_event(board.shop, event, "the event")
-        facts = apply(board, entry)
-        if _work_of(facts) == _work_of(was):
-            return facts
-    except (Refused, InputError):
-        pass
+            validate_event(course.board.shop, event, "the event")
+        if _work_of(course.play(entry)) == _work_of(was):
+            return
     if event.id is None:
         raise Refused(f'The event "{undone}" cannot be undone: the scenario\'s {describe(event)} builds on it.')
     raise Refused(
@@ -114,8 +146,7 @@ def _work_of(facts: list[Fact]) -> set[tuple[type, str, str]]:
     return {(kind, each.job, each.machine) for kind, each in operations if isinstance(each, Operation)}
 
 
-def _play(board: Blackboard, entry: Entry) -> list[Fact]:
-    """Apply as much of an entry as still fits."""
+def _apply_what_fits(board: Blackboard, entry: Entry) -> list[Fact]:
     match entry:
         case Started(operations):
             entry = Started(tuple(each for each in operations if _can_start(board, each)))

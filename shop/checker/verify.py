@@ -38,7 +38,7 @@ def check(scenario: Scenario, schedule: Schedule) -> list[str]:
                 attempts.append(attempt)
     if reports is not None:
         faults += report_faults(attempts, reports, is_complete)
-    for job in _mark_inherited(shop, scenario.jobs, events, attempts):
+    for job in _mark_inherited(shop, scenario.jobs, events if reports is None else (), attempts):
         if job.running and is_complete and reports is None:
             faults.append(
                 f"{job.id}: it is running on {job.running.machine} at the start, but has no operation there from 0."
@@ -100,7 +100,8 @@ def _nonsense(attempt: Attempt, shop: Shop, journeys: Mapping[str, Journey]) -> 
 def _mark_inherited(shop: Shop, jobs: Sequence[Job], events: Sequence[e.Event], attempts: list[Attempt]) -> list[Job]:
     """Marks the work in progress among the attempts, and returns the jobs whose work is not among them.
 
-    The scenario alone decides whether a breakdown takes it, so a schedule need not list it when it is lost.
+    The scenario alone decides whether a breakdown takes it, so a schedule need not list it when it is lost. Give no
+    `events` for a real floor: there the work may have ended at any time, and the result lists all that was lost.
     """
     from_zero = defaultdict(list)
     for attempt in attempts:

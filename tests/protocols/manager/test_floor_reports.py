@@ -205,3 +205,44 @@ def test_an_update_that_left_an_assumed_start_alone_passes_the_check_once_that_s
     floor.send("update", job="J1", times=[4, 10])
     floor.go_to(2).send("start", machine="B-1", job="J1")
     assert spans(finish_everything(floor).operations) == [("J1", "B-1", 2, 3)]
+
+
+def test_work_in_progress_that_was_reported_done_early_is_not_lost_to_a_later_breakdown(open_shop):
+    scenario = shop([1], {"J1": [10], "J2": [10]})
+    scenario["jobs"][0]["running"] = {"machine": "A-1", "remaining": 10}
+    floor = open_shop(scenario)
+    floor.go_to(2).send("done", machine="A-1")
+    floor.go_to(4).send("breakdown", machine="A-1", duration=1)
+    floor.go_to(5)
+    assert spans(finish_everything(floor).interrupted) == [("J2", "A-1", 2, 4)]
+
+
+def test_a_sync_does_not_bring_back_a_job_that_has_left_only_through_an_undo(open_shop):
+    floor = open_shop(shop([1], {"J1": [10]}), confirm_starts=True)
+    floor.go_to(1).send("start", id="oops", machine="A-1", job="J1")
+    floor.go_to(2).send("cancel", job="J1")
+    floor.send("sync", jobs=[{"id": "J1", "times": [10]}])
+    floor.send("undo", event="oops")
+    assert (floor.board.jobs, [it.cancelled for it in finish_everything(floor).jobs]) == ({}, [True])
+
+
+def test_a_sync_brings_a_job_whose_order_is_undone_and_no_job_that_had_finished(open_shop):
+    floor = open_shop(shop([1], {"J1": [10]}))
+    floor.send(**order(Old=[1]))
+    floor.go_to(1).send("done", machine="A-1")
+    floor.go_to(2).send("done", machine="A-1")
+    floor.send(id="oops", **order(R=[0]))
+    floor.send("sync", jobs=[{"id": id, "times": [3]} for id in ("J1", "Old", "R")])
+    floor.send("undo", event="oops")
+    assert list(floor.board.jobs) == ["R"]
+    finish_everything(floor)
+
+
+def test_an_undo_moves_work_that_a_later_rework_has_taken_back(open_shop):
+    floor = open_shop(shop([1], {"J1": [10]}))
+    floor.go_to(2).send("start", id="oops", machine="A-1", job="J1")
+    floor.go_to(10).send("done", machine="A-1")
+    floor.go_to(11).send("rework", job="J1", stage="A")
+    floor.send("undo", event="oops")
+    result = finish_everything(floor)
+    assert (len(result.operations), spans(result.interrupted)) == (1, [("J1", "A-1", 0, 10)])
