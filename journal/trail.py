@@ -12,14 +12,12 @@ from msgspec.structs import replace
 from ..protocols.state.blackboard import Blackboard
 from ..protocols.state.entries import Adopted, Applied, Entry, Forecast, Skipped
 from ..protocols.state.history import ENTRIES_TO_UNDO, Batch
-from ..protocols.state.replay import apply
 from ..shop.events import Event
 from ..shop.situation import Plan
 from .rows import pack, unpack
 
 SCHEMA = "CREATE TABLE trail (serial INTEGER PRIMARY KEY, event TEXT UNIQUE, entry BLOB, snapshot BLOB)"
 _LATEST_SNAPSHOT = "SELECT serial FROM trail WHERE snapshot IS NOT NULL AND serial < ? ORDER BY serial DESC LIMIT 1"
-_ENTRIES_AFTER = "SELECT serial, entry FROM trail WHERE serial > ? AND entry IS NOT NULL ORDER BY serial"
 
 
 def is_empty(database: Connection) -> bool:
@@ -55,13 +53,8 @@ def since_before(database: Connection, ids: Collection[str]) -> tuple[Blackboard
     if not start:
         return None
     (snapshot,) = database.execute("SELECT snapshot FROM trail WHERE serial = ?", start).fetchone()
-    board, entries = unpack(snapshot, Blackboard), []
-    for serial, body in database.execute(_ENTRIES_AFTER, start):
-        if (serial,) < min(rows):
-            apply(board, unpack(body, Entry))
-        else:
-            entries.append(unpack(body, Entry))
-    return board, entries
+    entries = database.execute("SELECT entry FROM trail WHERE serial > ? AND entry IS NOT NULL ORDER BY serial", start)
+    return unpack(snapshot, Blackboard), [unpack(body, Entry) for (body,) in entries]
 
 
 def _without_plan(board: Blackboard) -> bytes:

@@ -56,7 +56,7 @@ class History(Protocol):
         """The event that was recorded under this id, if an undo can still reach it."""
 
     def trail(self, ids: Collection[str]) -> tuple[Blackboard, Sequence[Entry]] | None:
-        """The blackboard just before the first of these events, and the entries since, plans aside; if that is kept."""
+        """A blackboard from before all these events, and the entries since, plans aside. None if that is not kept."""
 
 
 class MemoryHistory:

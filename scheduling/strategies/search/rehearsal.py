@@ -3,8 +3,8 @@
 import json
 import sys
 from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -30,37 +30,27 @@ _BEYOND_REACH = Cost(0, 0, 0, 0)
 """A goal under which every phase runs."""
 
 
-class _Step(NamedTuple):
-    """One of the `_REHEARSALS`, in a form that another process can be given as JSON."""
-
-    name: str
-    arguments: dict[str, Any]
-
-
 def rehearse_for(situation: Situation, options: Options) -> None:
     """It goes by the shop's features. In mid-production, a search may turn to a kernel that this did not foresee.
 
     A second compiler takes the forecasts, and the second of two searches. Kernels that share parts stay together.
     """
-    features, searches = features_of(situation), _searches_for(situation, options)
-    handed_over = [_Step("forecast", {"is_directed": True})]
+    features = features_of(situation)
+    suits_plain = plain.suits(situation, features)
+    is_only_plain = suits_plain and features in plain.HANDLED and not options.freeze
+    handed_over = ["directed forecast"]
     if features in STAGE_BY_STAGE and features not in WITHOUT_A_KERNEL and not needs_placement(features):
-        handed_over.append(_Step("forecast", {"is_directed": False}))
-    if len(searches) > 1:
-        handed_over.append(searches.pop())
+        handed_over.append("forecast")
+    if suits_plain and not is_only_plain:
+        handed_over.append("plain search")
     with with_a_second_compiler(__name__, json.dumps(handed_over)):
         if seconds_for_his(situation, options):
             his.warm(situation)
-        _rehearse(searches)
+        if is_only_plain:
+            _rehearse_plain()
+        else:
+            _rehearse_placing(**_tiny_shop_like(situation.shop, features))
     _rehearse(handed_over)
-
-
-def _searches_for(situation: Situation, options: Options) -> list[_Step]:
-    features = features_of(situation)
-    relaxed = [_Step("plain", {})] if plain.suits(situation, features) else []
-    if relaxed and features in plain.HANDLED and not options.freeze:
-        return relaxed
-    return [_Step("placing", _tiny_shop_like(situation.shop, features)), *relaxed]
 
 
 def _tiny_shop_like(shop: Shop, features: Feature) -> dict[str, Any]:
@@ -79,9 +69,9 @@ def _tiny_shop_like(shop: Shop, features: Feature) -> dict[str, Any]:
     return {"machines": 1 if is_line and features in scaling.ALONG_A_LINE else 2, "objective": "flow-time"}
 
 
-def _rehearse(steps: list[_Step]) -> None:
-    for name, arguments in steps:
-        _REHEARSALS[name](**arguments)
+def _rehearse(names: list[str]) -> None:
+    for name in names:
+        _FOR_A_SECOND_COMPILER[name]()
 
 
 def _tiny(second: Stage, objective: Objective = "makespan") -> Situation:
@@ -114,10 +104,10 @@ def _rehearse_placing(machines: int = 1, objective: Objective = "makespan", chan
         run_chains(chain, Options(iterations=2), deadline=0)
 
 
-_REHEARSALS: dict[str, Callable[..., None]] = {
-    "forecast": _rehearse_forecast,
-    "plain": _rehearse_plain,
-    "placing": _rehearse_placing,
+_FOR_A_SECOND_COMPILER: dict[str, Callable[[], None]] = {
+    "directed forecast": partial(_rehearse_forecast, is_directed=True),
+    "forecast": partial(_rehearse_forecast, is_directed=False),
+    "plain search": _rehearse_plain,
 }
 
 if __name__ == "__main__":
