@@ -18,12 +18,14 @@ class SlipWatch:
     """An operation slips when it ends more than `threshold` from its planned end, or runs that much past it.
 
     An overdue operation leads to one plan, and to one more when it ends. A machine waits for its next job, unless
-    that job is far off while another is ready. The other job then stands in.
+    that job is far off while another is ready. The other job then stands in. A stand-in that cannot start after all,
+    say for want of a resource, is not tried again before the next event: each try may bring a plan that reverts it.
     """
 
     def __init__(self, board: Blackboard, threshold: Time) -> None:
         self._threshold = threshold
         self._reported: list[Operation] = []
+        self._tried: set[tuple[str, str]] = set()
         self.follow(board, board.now)
 
     def follow(self, board: Blackboard, planned_at: Time) -> None:
@@ -33,6 +35,7 @@ class SlipWatch:
 
     def note(self, board: Blackboard, facts: list[Fact]) -> None:
         """Keep the operation whose end an event has just told, or implied by telling its start."""
+        self._tried.clear()
         match facts:
             case [Start(machine=machine), *_]:
                 self._reported += board.machines[machine].operations[:1]
@@ -61,6 +64,7 @@ class SlipWatch:
                 late = board.now - self._planned_end(machine.operation)
                 slips.append(Slip(board.now, machine.name, machine.operation.job, late))
         stand_ins = self._stand_ins(board)
+        self._tried.update(stand_ins.items())
         needs_plan = bool(strayed or slips or (stand_ins and stand_ins.keys() & next_jobs(board)))
         return Slipped(tuple(slips), stand_ins, needs_plan) if needs_plan or stand_ins else None
 
@@ -98,6 +102,7 @@ class SlipWatch:
                 if (
                     other.stage == board.shop.stage_of[machine.name]
                     and other.job not in stand_ins.values()
+                    and (machine.name, other.job) not in self._tried
                     and not (is_promised and (own or _is_idle(rival)))
                     and not self._waits_on_purpose(board, machine, own, job, rival)
                     and earliest_start(board.shop, job.job, machine, board.now) == board.now

@@ -231,10 +231,14 @@ class Blackboard(Struct):
 
     def put_back(self, job: str) -> list[Fact]:
         """The job's running operation never began. It waits again, and nothing is lost."""
+        self.unstart(job)
+        return self.release(self.jobs[job])
+
+    def unstart(self, job: str) -> None:
+        """The caller must start the job anew, or release it."""
         operation = self.jobs[job].operation
         assert operation is not None
         self._take_off(operation, self.machines[operation.machine].release, is_changed_over=False)
-        return self.release(self.jobs[job])
 
     def remove(self, job: str) -> list[Fact]:
         """The job leaves the shop at once."""
@@ -272,7 +276,9 @@ class Blackboard(Struct):
     def _take_off(self, operation: Operation, release: Time, is_changed_over: bool) -> None:
         machine, job = self.machines[operation.machine], self.jobs[operation.job]
         if others := [each for each in machine.operations if each.job != operation.job]:
-            self._put_on(machine, others)
+            # No report may move the rest of the batch to a start that would overlap the work that was lost.
+            self._put_on(replace(machine, release=release) if self.is_real else machine, others)
+            self.floor = self.floor.handing_on(operation, others[0])
         else:
             self._unload(machine.name, release, is_changed_over)
         was_first = operation.stage == job.job.next_stage(0) and job.left is None

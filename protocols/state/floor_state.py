@@ -31,7 +31,7 @@ class FloorState(Struct, frozen=True, omit_defaults=True):
         return _has_mark(self.slipped, machine)
 
     def had_slipped(self, finished: Operation) -> bool:
-        return self.slipped.get(finished.machine) == (finished.job, finished.start)
+        return _bears_mark(self.slipped, finished)
 
     def stands_ready(self, machine: MachineState) -> bool:
         return self.confirm_starts and machine.operation is not None and not self.is_confirmed(machine)
@@ -45,10 +45,19 @@ class FloorState(Struct, frozen=True, omit_defaults=True):
     def slipping(self, operations: Iterable[Operation]) -> "FloorState":
         return replace(self, slipped=self.slipped | {each.machine: (each.job, each.start) for each in operations})
 
+    def handing_on(self, leaving: Operation, staying: Operation) -> "FloorState":
+        """A job is taken out of a batch. The batch keeps its marks, even if that job bore them."""
+        floor = self.confirming([staying]) if _bears_mark(self.confirmed, leaving) else self
+        return floor.slipping([staying]) if _bears_mark(self.slipped, leaving) else floor
+
     def expecting_anew(self, machine: str) -> "FloorState":
         """The floor has given the machine's operation a new end, from which it may slip again."""
         return replace(self, slipped={name: mark for name, mark in self.slipped.items() if name != machine})
 
 
 def _has_mark(marks: _Marks, machine: MachineState) -> bool:
-    return any(marks.get(machine.name) == (each.job, each.start) for each in machine.operations)
+    return any(_bears_mark(marks, each) for each in machine.operations)
+
+
+def _bears_mark(marks: _Marks, operation: Operation) -> bool:
+    return marks.get(operation.machine) == (operation.job, operation.start)

@@ -4,7 +4,7 @@ Starts that the agents made only because of the event no longer fit, and are lef
 refused, or would turn out otherwise, builds on the mistaken one, and then nothing is undone.
 """
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import takewhile
@@ -12,6 +12,7 @@ from itertools import takewhile
 from msgspec.structs import replace
 
 from ...shop import events as e
+from ...shop.dispatch import work_on
 from ...shop.errors import InputError, Refused, some_of
 from ...shop.schedule import Downtime, JobOutcome, Operation
 from ...shop.situation import MachineState
@@ -56,10 +57,10 @@ def without_event(
     with_it, without = _Course(config, start, earlier), _Course(config, start, earlier)
     for entry in entries:
         later = entry.event if isinstance(entry, Applied) else None
-        if later and (later.id in undone or isinstance(later, e.Undo)):
+        if later and later.id in undone:
             continue
         facts = with_it.play(entry)
-        if later is None:
+        if later is None or isinstance(later, e.Undo):  # an undo's entry only overtakes the plan
             without.play(entry)
         elif later.id != id:
             _play_later_event(without, entry, later, facts, id)
@@ -104,11 +105,13 @@ def _since_before(history: History, id: str) -> tuple[Blackboard, Sequence[Entry
     """The blackboard just before this event and all that later ones undid, the entries since, and the undone ids."""
     undone: set[str] = set()
     while trail := history.trail({id, *undone}):
-        start, entries = trail
+        start, entries = trail[0], deque(trail[1])
         found = {event.event for event in _events(entries) if isinstance(event, e.Undo)}
         if id in found:
             raise Refused(f'The event "{id}" has been undone already.')
         if found <= undone:
+            while not (isinstance(entry := entries[0], Applied) and entry.event.id in {id, *undone}):
+                _apply_what_fits(start, entries.popleft())
             return start, entries, undone
         undone |= found
     raise _too_old(id)
@@ -150,7 +153,7 @@ def _apply_what_fits(board: Blackboard, entry: Entry) -> list[Fact]:
     match entry:
         case Started(operations):
             entry = Started(tuple(each for each in operations if _can_start(board, each)))
-        case Prepared(operation) if operation.job not in board.jobs or not _is_free(board, operation.machine):
+        case Prepared(operation) if not _can_prepare(board, operation):
             return []
         case Unprepared(machine) if machine not in board.machines or not board.machines[machine].preparing:
             return []
@@ -166,6 +169,13 @@ def _apply_what_fits(board: Blackboard, entry: Entry) -> list[Fact]:
 def _is_free(board: Blackboard, name: str) -> bool:
     machine = board.machines.get(name)
     return machine is not None and not (machine.operation or machine.held_by) and machine.down_until is None
+
+
+def _can_prepare(board: Blackboard, operation: Operation) -> bool:
+    if operation.job not in board.jobs or not _is_free(board, operation.machine):
+        return False
+    changeover, _ = work_on(board.shop, board.jobs[operation.job].job, board.machines[operation.machine])
+    return changeover > 0
 
 
 def _can_start(board: Blackboard, operation: Operation) -> bool:

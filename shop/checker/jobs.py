@@ -168,17 +168,19 @@ class Journey:
             if self.job.times[stage]:
                 yield f"{self.job.id}: its operation at stage {self._shop.stages[stage].name} is missing{when}."
 
-    def weighted_lateness(self) -> int:
-        finish = self._finish()
-        return 0 if finish is None or self.job.due is None else self.job.weight * max(0, finish - self.job.due)
+    def weighted_latenesses(self) -> list[int]:
+        """One for each version of the job."""
+        return [
+            0 if end is None or job.due is None else job.weight * max(0, end - job.due) for job, end in self._ends()
+        ]
 
-    def weighted_flow_time(self) -> int:
-        finish = self._finish()
-        return 0 if finish is None else self.job.weight * (finish - max(self.arrived, self.job.release))
+    def weighted_flow_times(self) -> list[int]:
+        return [0 if end is None else job.weight * (end - max(self.arrived, job.release)) for job, end in self._ends()]
 
-    def _finish(self) -> Time | None:
-        is_through = self.finished and not self.left_for_good and self.next_stage == len(self.job.times)
-        return self.finished[-1].entry.end if is_through else None
+    def _ends(self) -> Iterator[tuple[Job, Time | None]]:
+        for job in self._versions:
+            is_through = self.finished and not self.left_for_good and not self._has_work(job)
+            yield job, self.finished[-1].entry.end if is_through else None
 
     def _needless(self, attempt: Attempt) -> str | None:
         # A job that is cancelled on a machine stays there, and the floor may then correct its start to a later time.

@@ -33,15 +33,17 @@ def report_faults(attempts: Sequence[Attempt], reports: Sequence[Report], comple
             by_job[machine, job].append(batch)
 
     latest_start: dict[Attempt, Start] = {}
-    for report in standing(reports, reports):
+    reports = standing(reports, reports)
+    ends = {(report.machine, _when(report)) for report in reports if isinstance(report, Done)}
+    for report in reports:
         if isinstance(report, Done):
             yield from _match_done(report, by_job[report.machine, report.job])
         elif isinstance(report, Start):
-            unended = (batch for batch in by_job[report.machine, report.job] if not _is_over(batch[0], report))
-            if found := next(unended, None):
-                taken_out_later = (it for it in by_start[report.machine, _when(report)] if it.entry.end > report.at)
-                latest_start |= dict.fromkeys((*found, *taken_out_later), report)
-            elif complete:
+            unended = (batch for batch in by_job[report.machine, report.job] if not _is_over(batch[0], report, ends))
+            found = next(unended, [])
+            taken_out_later = (it for it in by_start[report.machine, _when(report)] if it.entry.end > report.at)
+            latest_start |= dict.fromkeys((*found, *taken_out_later), report)
+            if complete and not found:
                 yield f"{report.machine} reported {report.job} started at {show(_when(report))}, but it is not there."
     for attempt, report in latest_start.items():
         attempt.vouched_at = report.at
@@ -53,8 +55,9 @@ def report_faults(attempts: Sequence[Attempt], reports: Sequence[Report], comple
 
 
 def _match_done(report: Done, batches: Iterable[list[Attempt]]) -> Iterator[str]:
-    for batch in batches:
-        if batch[0].entry.end == _when(report) and batch[0].done_at is None:
+    ending = (batch for batch in batches if batch[0].entry.end == _when(report))
+    for batch in sorted(ending, key=lambda batch: (batch[0].done_at is not None, batch[0].lost)):
+        if batch[0].done_at is None or (len(batch) > 1 and _takes_no_time(batch[0], report)):
             for attempt in batch:
                 attempt.done_at = report.at
             return
@@ -62,11 +65,17 @@ def _match_done(report: Done, batches: Iterable[list[Attempt]]) -> Iterator[str]
     yield f"{report.machine} reported {job} done at {show(_when(report))}, but no such operation ends then."
 
 
-def _is_over(attempt: Attempt, report: Start) -> bool:
+def _is_over(attempt: Attempt, report: Start, reported_ends: set[tuple[str, Time]]) -> bool:
     """Whether it had ended when the start was reported. Reports are matched in the order in which they came."""
     entry = attempt.entry
-    was_lost = attempt.lost and entry.end <= report.at and entry.start != _when(report)
-    return attempt.done_at is not None or was_lost
+    is_broken_off = attempt.lost and (entry.machine, entry.end) not in reported_ends  # and not reworked once done
+    was_lost = is_broken_off and entry.end <= report.at and entry.start != _when(report)
+    return (attempt.done_at is not None and not _takes_no_time(attempt, report)) or was_lost
+
+
+def _takes_no_time(attempt: Attempt, report: Start | Done) -> bool:
+    """Several such operations in a row look like one batch."""
+    return attempt.entry.start == attempt.entry.end == _when(report)
 
 
 def _when(report: Start | Done) -> Time:

@@ -120,6 +120,12 @@ def _mark_inherited(shop: Shop, jobs: Sequence[Job], events: Sequence[e.Event], 
                 min(listed, key=lambda each: each.entry.end).inherited = True
             else:
                 absent.append(job)
+    # A real floor may report that a job has been in such a batch from the start.
+    busy = {
+        each.entry.machine for each in attempts if each.inherited and each.entry.end and shop.stages[each.stage].batch
+    }
+    for attempt in attempts:
+        attempt.inherited |= attempt.vouched and attempt.entry.start == 0 and attempt.entry.machine in busy
     return absent
 
 
@@ -139,10 +145,13 @@ def _figure_faults(schedule: Schedule, makespan: Time, journeys: list[Journey]) 
     is_complete = schedule.live is None or schedule.live.complete
     if is_complete and schedule.lower_bound is not None and schedule.lower_bound > makespan:
         yield f"The lower bound of {show(schedule.lower_bound)} is above the makespan of {show(makespan)}."
-    for what, stated, weighted in (
-        ("tardiness", schedule.tardiness, sum(journey.weighted_lateness() for journey in journeys)),
-        ("flow time", schedule.flow_time, sum(journey.weighted_flow_time() for journey in journeys)),
+    for what, stated, by_job in (
+        ("tardiness", schedule.tardiness, [journey.weighted_latenesses() for journey in journeys]),
+        ("flow time", schedule.flow_time, [journey.weighted_flow_times() for journey in journeys]),
     ):
+        # Where a real floor leaves a job's version open, the figure has a range. Take the value nearest the stated.
+        least, most = sum(map(min, by_job)), sum(map(max, by_job))
+        weighted = most if stated is None else min(max(stated * UNIT, least), most)
         # A weight times a time has twelve places. Either neighbour with six will do.
         if stated is not None and abs(stated * UNIT - weighted) >= UNIT:
             yield f"The {what} is said to be {show(stated)}, but is {show(weighted // UNIT)}."

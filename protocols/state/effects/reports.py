@@ -108,11 +108,12 @@ def _displaced_by(board: Blackboard, job: JobState, machine: MachineState) -> li
 def _put_on(board: Blackboard, job: JobState, name: str, displaced: list[str]) -> list[Fact]:
     """Clear the machine, and start the job there now, together with any batch that it joins."""
     batch = [*(each.job for each in board.machines[name].operations if each.job not in displaced), job.job.id]
-    taken_off = [*displaced, *(id for id in batch if board.jobs[id].operation)]
-    facts = [fact for id in taken_off for fact in board.put_back(id)]
+    facts = [fact for id in displaced for fact in board.put_back(id)]
+    for id in batch:
+        if board.jobs[id].operation:
+            board.unstart(id)
     facts += board.unprepare(name) if board.machines[name].preparing else []
     facts += [fact for holder in board.machines[name].held_by for fact in board.enter_buffer(holder)]
-    batch = [id for id in batch if id in board.jobs]
     changeover, time = max(work_on(board.shop, board.jobs[id].job, board.machines[name]) for id in batch)
     end = board.now + changeover + time
     facts += board.start([Operation(id, job.stage, name, board.now, end, changeover) for id in batch])
@@ -124,7 +125,7 @@ def _put_on(board: Blackboard, job: JobState, name: str, displaced: list[str]) -
 
 def _confirm(board: Blackboard, name: str, at: Time) -> None:
     machine, show = board.machines[name], board.shop.calendar.show
-    if at < machine.release:
+    if at < machine.release and at != machine.operations[0].start:
         raise Refused(f"{name} was not free before {show(machine.release)}, so nothing can have started at {show(at)}.")
     for job in (board.jobs[each.job] for each in machine.operations):
         came = (job.left[1], "ended its last operation") if job.left else (job.arrived, "arrived")

@@ -246,3 +246,37 @@ def test_an_undo_moves_work_that_a_later_rework_has_taken_back(open_shop):
     floor.send("undo", event="oops")
     result = finish_everything(floor)
     assert (len(result.operations), spans(result.interrupted)) == (1, [("J1", "A-1", 0, 10)])
+
+
+def oven(open_shop):
+    """J1 and J2 are in it, on the floor's word, since 1."""
+    scenario = shop([1], {"J1": [10], "J2": [10], "J3": [10]})
+    scenario["stages"][0]["batch"] = 2
+    floor = open_shop(scenario).go_to(2)
+    floor.send("start", machine="A-1", job="J1", when=1)
+    return floor
+
+
+@pytest.mark.parametrize(("leaves", "stays"), [("J1", "J2"), ("J2", "J1")])
+def test_a_batch_stays_confirmed_whichever_job_is_taken_out(open_shop, leaves, stays):
+    floor = oven(open_shop)
+    floor.go_to(3).send("scrap", job=leaves)
+    with pytest.raises(Refused, match="already, at 1"):
+        floor.send("start", machine="A-1", job=stays)
+
+
+def test_a_batch_cannot_be_moved_into_the_work_that_one_of_its_jobs_lost(open_shop):
+    floor = oven(open_shop)
+    floor.go_to(3).send("scrap", job="J2")
+    with pytest.raises(Refused, match="not free before 3"):
+        floor.send("start", machine="A-1", job="J1", when=2)
+    floor.send("start", machine="A-1", job="J1", when=1)
+    finish_everything(floor)
+
+
+def test_a_cancelled_job_stays_in_a_batch_that_another_job_joins(open_shop):
+    floor = oven(open_shop)
+    floor.go_to(3).send("scrap", job="J2")
+    floor.send("cancel", job="J1")
+    floor.go_to(4).send("start", machine="A-1", job="J3")
+    assert spans(finish_everything(floor).operations) == [("J1", "A-1", 4, 5), ("J3", "A-1", 4, 5)]
