@@ -26,8 +26,9 @@ test-windows: .venv/installed-dev
 	scripts/install-system-packages.sh wine wine64 binutils
 	$(BIN)/pytest -m install tests/windows
 
-soak: .venv/installed-dev
+soak: .venv/installed-dev system-packages
 	$(BIN)/python -m tests.support.fault_simulation 0 100000
+	$(BIN)/pytest -n auto -m soak --ignore tests/runtime
 	$(BIN)/pytest -m soak -s tests/runtime
 
 lint: types

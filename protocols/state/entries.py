@@ -46,14 +46,15 @@ class Advanced(_Entry, frozen=True):
 class Past(Struct, frozen=True, omit_defaults=True):
     """What an event needs to know of the history, so that its entry can be replayed without that.
 
-    For a sync: the listed jobs that are `gone` from the shop. For a rework: the job's finished `operations` and, if it
-    has left, its `outcome` and `index`.
+    For a sync: the listed jobs that are `gone` from the shop. For a rework: the job's finished `operations`; when
+    the other jobs' latest one `ended`; and, if it has left, its `outcome` and `index`.
     """
 
     gone: tuple[str, ...] = ()
     operations: tuple[Operation, ...] = ()
     outcome: JobOutcome | None = None
     index: int = 0
+    ended: Time = 0
 
 
 class Applied(_Entry, frozen=True):

@@ -24,10 +24,11 @@ class PastReader:
             return Past()
         facts = standing(self._history.all_facts())
         operations = tuple(fact for fact in facts if isinstance(fact, Operation) and fact.job == event.job)
+        ended = max((fact.end for fact in facts if isinstance(fact, Operation) and fact.job != event.job), default=0)
         if event.job in board.jobs or (outcome := self._history.outcome(event.job)) is None:
-            return Past(operations=operations)
+            return Past(operations=operations, ended=ended)
         index = list(arrivals_of(self._config, facts)).index(event.job)
-        return Past(operations=operations, outcome=outcome, index=index)
+        return Past(operations=operations, outcome=outcome, index=index, ended=ended)
 
     def _require_sense(self, board: Blackboard, event: e.Event) -> None:
         match event:

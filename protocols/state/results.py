@@ -75,10 +75,7 @@ def _bounds(
     from ...scheduling.bounds import lower_bound, objective_bound
 
     if board.is_real:
-        # The blackboard's `finished` also counts work that a rework has taken back.
-        held = [job.holding for job in board.jobs.values() if job.holding]
-        finished = max((each.end for each in (*_of(Operation, facts), *held)), default=0)
-        situation, is_flow = replace(board.situation(), finished=finished), board.shop.objective == "flow-time"
+        situation, is_flow = board.situation(), board.shop.objective == "flow-time"
         incurred = sum(each.job.weight * (each.flow_time if is_flow else each.lateness) for each in jobs) // UNIT
         to_come = objective_bound(situation)
         return lower_bound(situation), None if to_come is None else incurred + to_come

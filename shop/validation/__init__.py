@@ -5,7 +5,7 @@ Every function raises InputError. Its `where` begins the message: a file, and pe
 
 from .events import validate_event, validate_scenario
 from .horizon import horizon_of
-from .jobs import require_not_running, validate_job, validate_jobs, validate_order
+from .jobs import require_not_running, validate_job, validate_jobs, validate_order, validate_rework
 from .limits import (
     MAX_FILE_BYTES,
     MAX_HORIZON,
@@ -42,6 +42,7 @@ __all__ = [
     "validate_jobs",
     "validate_order",
     "validate_pins",
+    "validate_rework",
     "validate_scenario",
     "validate_shop",
 ]

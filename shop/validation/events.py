@@ -8,7 +8,14 @@ from ..model import Job, Shop
 from ..scenario import Scenario
 from ..ticks import Time, show
 from .horizon import horizon_of
-from .jobs import require_not_running, validate_job, validate_jobs, validate_order, validate_work_in_progress
+from .jobs import (
+    require_not_running,
+    validate_job,
+    validate_jobs,
+    validate_order,
+    validate_rework,
+    validate_work_in_progress,
+)
 from .limits import (
     MAX_JOBS,
     MAX_REPEATS,
@@ -18,7 +25,7 @@ from .limits import (
     require_known,
     require_unique,
 )
-from .pins import validate_pins
+from .pins import require_hours_for_pin, validate_pins
 from .structure import validate_closure, validate_shop
 
 
@@ -69,8 +76,9 @@ def validate_scenario(scenario: Scenario, where: str = "the scenario") -> None:
     known = {job.id: job for job in (*synced, *ordered)}
     require_at_most(len(known), MAX_JOBS, "jobs", where)
     work = ordered + synced
+    changing = {job.id for job in synced} | {event.job for event in events if isinstance(event, e.Update)}
     for index, event in sorted(enumerate(events), key=lambda each: e.playing_order(each[1])):
-        work += _validate_played(shop, event, known, f"{where}, events[{index}] ({event.type})")
+        work += _validate_played(shop, event, known, changing, f"{where}, events[{index}] ({event.type})")
         shop = e.shop_after(shop, event)
     latest = max([0, *(event.at for event in events), *(closure.end for closure in (*shop.closed, *shop.overtime))])
     delays = sum(event.duration or 0 for event in events if isinstance(event, e.Breakdown | e.Remaining))
@@ -89,8 +97,8 @@ def _validate_first_pins(scenario: Scenario, ordered: list[Job], where: str) -> 
     validate_pins(scenario.shop, scenario.shop.pins, jobs, where)
 
 
-def _validate_played(shop: Shop, event: e.Event, known: dict[str, Job], where: str) -> list[Job]:
-    """Returns the work that the event may add, beside that of its own jobs."""
+def _validate_played(shop: Shop, event: e.Event, known: dict[str, Job], changing: set[str], where: str) -> list[Job]:
+    """Returns the work that the event may add, beside that of its own jobs. Some event may correct the `changing`."""
     if isinstance(event, e.Report):
         raise InputError(f'{where}: "{event.type}" is for a live shop in real time, and cannot stand in a scenario.')
     validate_event(shop, event, where)
@@ -102,12 +110,16 @@ def _validate_played(shop: Shop, event: e.Event, known: dict[str, Job], where: s
             validate_job(shop, corrected, where)
             return [corrected]
         case e.Rework():
+            if event.job not in changing:
+                validate_rework(shop, known[event.job], shop.stage_index[event.stage], f'{where}, job "{event.job}"')
             return [replace(known[event.job], release=0, running=None)]
         case e.Sync():
             require_not_running((job for job in event.jobs if known[job.id] is job), where)
         case e.Pin():
             for job in event.jobs:
                 require_known(job, known, "job", where)
+                if job not in changing:
+                    require_hours_for_pin(shop, event.machine, known[job], where)
     return []
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
+from msgspec.structs import replace
+
 from ..dispatch import Load
 from ..errors import InputError
 from ..model import Job, Shop, Stage, time_on
@@ -47,6 +49,12 @@ def validate_job(shop: Shop, job: Job, where: str) -> None:
     for stage in shop.restrictive_stages:
         if job.times[stage] and not (job.running and stage < shop.stage_of[job.running.machine]):
             _validate_operation(shop, job, stage, where)
+
+
+def validate_rework(shop: Shop, job: Job, stage: int, where: str) -> None:
+    """A job that was `running` at time 0 has not been validated for the stages that it was past."""
+    if job.running:
+        validate_job(shop, replace(job, times=(0,) * stage + job.times[stage:], running=None), where)
 
 
 def validate_order(shop: Shop, jobs: Collection[Job], where: str) -> None:

@@ -38,7 +38,11 @@ def _validate_pin(shop: Shop, machine: str, job: Job, where: str) -> None:
         raise InputError(f'{where}: job "{job.id}" is pinned here, but {why}.')
     if job.running and job.running.machine != machine and shop.stage_of[job.running.machine] >= shop.stage_of[machine]:
         raise InputError(f'{where}: job "{job.id}" is pinned here, but is running on "{job.running.machine}" already.')
-    if not fits_hours(shop, load := hardest_load(shop, job, machine)):
+    require_hours_for_pin(shop, machine, job, where)
+
+
+def require_hours_for_pin(shop: Shop, machine: str, job: Job, where: str) -> None:
+    if shop.time_on(job, machine) and not fits_hours(shop, load := hardest_load(shop, job, machine)):
         raise InputError(f'{where}: job "{job.id}" is pinned here, but {why_it_never_fits(shop, [load])}')
 
 

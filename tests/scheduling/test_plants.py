@@ -19,8 +19,9 @@ from flowshop.shop.dispatch import overdue_waits
 from flowshop.shop.features import Feature
 from flowshop.shop.initial_situation import opening
 from flowshop.shop.situation import Options, Priorities
-from flowshop.shop.ticks import UNIT
-from tests.support import reference
+from flowshop.shop.ticks import NEVER, UNIT
+from flowshop.shop.validation.jobs import hardest_load
+from tests.support import checker_cases, reference
 from tests.support.plants import PLANT_CONSTRAINTS, random_plant, random_plant_situation, random_priorities
 from tests.support.shops import CONSTRAINTS, plain_situation
 
@@ -73,9 +74,38 @@ def test_a_placed_plan_is_what_the_reference_does_with_its_priorities(first):
         situation = random_plant_situation(seed, using=using, events=(), max_jobs=5)
         plan = make_plan(situation, reference.STRATEGIES[seed % 5], Options())
         assert_as_the_reference(situation, plan.priorities, seed)
-        unstarted = {state.job.id for state in situation.jobs if not state.operation}
-        overdue = overdue_waits(situation.shop, plan.operations)
-        assert situation.pins or not [each for each in overdue if each.job in unstarted], f"seed {seed}"
+        overdue = {each.job for each in overdue_waits(situation.shop, plan.operations)}
+        for state in () if situation.pins else situation.jobs:
+            if state.job.id in overdue and not state.operation:
+                assert not shifts_let_it_keep_its_waits(situation.shop, state), f"seed {seed}"
+
+
+def test_the_shifts_are_blamed_only_for_a_wait_that_they_force():
+    def keeps(*times):
+        hours = {"start": "2027-01-04T00:00", "unit": "hour", "shifts": [{"from": "6:00", "to": "14:00"}]}
+        scenario = checker_cases.shop(checker_cases.job("J", *times), b={"max_wait": 0}, **hours)
+        return shifts_let_it_keep_its_waits(scenario.shop, opening(scenario.shop, scenario.jobs).jobs[0])
+
+    assert (keeps(4, 4), keeps(4, 5)) == (True, False)
+
+
+def shifts_let_it_keep_its_waits(shop, state):
+    """Tries each half unit of a late week as the job's start, alone in the shop. Only its last stage may pause."""
+
+    def goes_on(stage, earliest, latest):
+        following = state.job.next_stage(stage + 1)
+        for load in (hardest_load(shop, state.job, machine) for machine in shop.stages[stage].machines):
+            if (start := load.earliest_start(shop, earliest)) > latest:
+                continue
+            if following == len(shop.stages):
+                return True
+            (operation,), rules = load.operations(shop, start), shop.stages[following]
+            deadline = NEVER - 1 if rules.max_wait is None else operation.end + rules.max_wait
+            if not operation.pauses and goes_on(following, operation.end + rules.transfer, deadline):
+                return True
+        return False
+
+    return any(goes_on(state.stage, at, at) for at in range(336 * UNIT, 504 * UNIT, UNIT // 2))
 
 
 @pytest.mark.parametrize("first", batches(25, 400))

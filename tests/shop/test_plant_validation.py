@@ -11,6 +11,7 @@ MORNING, EVENING = [{"from": "6:00", "to": "10:00"}], [{"from": "9:00", "to": "2
 SETTER = {"resources": [{"name": "Setter"}]}
 JOBS = [job(name, 2, 2) for name in "JKL"]
 REVERSED = {"pins": {"A-1": ["J", "K", "L"], "B-1": ["L", "K", "J"]}}
+PIN_TO_N = event(0, "pin", machine="N", jobs=["J"])
 ON_A = {"running": {"machine": "A-1", "remaining": 1}}
 
 
@@ -55,6 +56,16 @@ ON_A = {"running": {"machine": "A-1", "remaining": 1}}
             [job("J", 3, 0)],
             {"a": {"machines": [{"name": "M", "speed": 0.5}], "shifts": MORNING}, **MONDAY},
             "it takes 6",
+        ),
+        (
+            [job("J", 5, 0)],
+            {"a": {"machines": ["M", {"name": "N", "shifts": MORNING}]}, "events": [PIN_TO_N], **MONDAY},
+            'events[0] (pin): job "J" is pinned here, but it takes 5',
+        ),
+        (
+            [job("J", 1, 1, size=2, running={"machine": "B-1", "remaining": 1})],
+            {"a": {"batch": 1}, "events": [event(1, "rework", job="J", stage="A")]},
+            'events[0] (rework), job "J": its size is 2',
         ),
         ([job("J", 9, 0)], {"closed": [{"from": 0, "to": 2, "every": 10}]}, "the longest shift is 8"),
         (
@@ -103,6 +114,14 @@ def test_it_is_refused(jobs, keys, message):
         ([job("J", 5, 0)], {"a": {"machines": ["M", {"name": "N", "shifts": EVENING}], "shifts": MORNING}, **MONDAY}),
         ([job("J", 5, 0)], {"a": {"shifts": MORNING}, "overtime": [{"from": 34, "to": 35}], **MONDAY}),
         ([job("J", 1, 0, size=5)], {"b": {"batch": 4}}),
+        (
+            [job("J", 5, 0, release=1)],
+            {
+                "a": {"machines": ["M", {"name": "N", "shifts": MORNING}]},
+                "events": [event(0, "update", job="J", times=[4, 0]), PIN_TO_N],
+                **MONDAY,
+            },
+        ),
         ([job("J", 1, 0, **ON_A), job("K", 1, 0, **ON_A)], {"a": {"batch": 2}}),
     ],
 )

@@ -47,6 +47,7 @@ def assert_sound(seed, strategy):
 @settings(max_examples=120)
 @given(SEEDS, ANY_STRATEGY)
 @example(389, "search")  # Its buffer and pauses make placement step back many times.
+@example("neh 215", "neh")  # The only finished work is taken back, and its job is cancelled.
 def test_every_run_finishes_as_last_planned_and_passes_the_checker(seed, strategy):
     assert_sound(seed, strategy)
 

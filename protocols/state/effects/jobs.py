@@ -11,7 +11,7 @@ from ....shop.initial_situation import arrival
 from ....shop.model import Job
 from ....shop.schedule import Operation
 from ....shop.situation import JobState
-from ....shop.validation import require_not_running, validate_job
+from ....shop.validation import require_not_running, validate_job, validate_rework
 from ..blackboard import Blackboard
 from ..entries import Past
 from ..views import Fact, Lost, Retracted, SyncChanges
@@ -75,6 +75,10 @@ def rework(board: Blackboard, event: Rework, past: Past) -> Effect:
         reached = state.stage if state.operation else state.left[0] if state.left else -1
     if reached < stage:
         raise Refused(f"{id} has done no work at {event.stage} or later, so there is nothing to do again.")
+    try:
+        validate_rework(board.shop, state.job, stage, f'job "{id}"')
+    except InputError as error:
+        raise Refused(str(error)) from None
     if not past.outcome:
         facts += board.interrupt(id, board.now)
         state = board.jobs[id]
@@ -83,6 +87,8 @@ def rework(board: Blackboard, event: Rework, past: Past) -> Effect:
     redone = tuple(each for each in finished if each.stage >= stage)
     if redone or past.outcome:
         facts += [Retracted(redone, outcomes=(past.outcome,) if past.outcome else ()), *map(Lost, redone)]
+    held = (job.holding for job in board.jobs.values() if job.holding)
+    board.finished = max([past.ended, *(each.end for each in (*kept, *held))])
     left = max(((each.stage, each.end) for each in kept), default=None)
     first_start = min((each.start for each in kept), default=0) if state.started is None else state.started
     started = first_start if any(state.job.times[:stage]) else None

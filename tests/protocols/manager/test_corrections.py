@@ -108,3 +108,13 @@ def test_each_event_is_recorded_with_its_sender_whatever_the_event_claims(open_s
 def test_a_preview_of_a_wrong_event_says_what_is_wrong(open_shop):
     with pytest.raises(InputError, match='Did you mean "A-1"'):
         open_shop(LINE).preview("done", machine="A-11")
+
+
+def test_a_rework_is_refused_at_a_stage_that_the_job_was_past_from_the_start_and_cannot_do(open_shop):
+    scenario = shop([1, 1], {"J1": [10, 10]})
+    scenario["stages"][0]["batch"] = 1
+    scenario["jobs"][0] |= {"size": 2, "running": {"machine": "B-1", "remaining": 5}}
+    floor = open_shop(scenario).go_to(1)
+    with pytest.raises(Refused, match='job "J1": its size is 2'):
+        floor.send("rework", job="J1", stage="A")
+    floor.send("rework", job="J1", stage="B")
