@@ -18,7 +18,9 @@ def test_nothing_is_lost_or_doubled_whatever_fails(first):
         endure(seed)
 
 
-@pytest.mark.parametrize("seed", [4548, 7119, 8709, 10897, 15644, 21764, 22423, 22637, 27643, 63346, 63759, 66820])
+@pytest.mark.parametrize(
+    "seed", [4548, 7119, 8709, 10897, 15644, 21764, 22423, 22637, 27643, 63346, 63759, 66820, 93565]
+)
 def test_seeds_that_reach_rare_corners(seed):
     endure(seed)
 

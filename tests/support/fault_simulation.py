@@ -184,7 +184,7 @@ class FaultSimulation:
 
     def endure(self):
         """The faults never stop. At the end the manager dies once more, so that the verdict is on the journal."""
-        for _ in range(100):
+        for _ in range(2_000):  # so many restarts outlast a full disk, which keeps the last entry from being written
             self.network.run(self.is_over, seconds=2_000)
             self.network.crash("manager", 0.01)
             self.network.run(lambda: MANAGER in self.network.roles, seconds=1)
