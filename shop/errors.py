@@ -1,6 +1,7 @@
 """The failures that are explained to a user in words, never with a traceback."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Literal
 
@@ -41,3 +42,12 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 def some_of(names: Sequence[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+@contextmanager
+def refusing_if_invalid() -> Iterator[None]:
+    """For validating what an event would lead to: the event is right in itself, so it is merely refused."""
+    try:
+        yield
+    except InputError as error:
+        raise Refused(str(error)) from None

@@ -6,7 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ...shop import events as e
-from ...shop.errors import InputError, Refused
+from ...shop.errors import Refused, refusing_if_invalid
 from ...shop.validation import MAX_JOBS, horizon_of, require_at_most, require_horizon, validate_event
 from .blackboard import Blackboard
 from .effects.disrupt import disrupt, require_real
@@ -89,8 +89,6 @@ def _require_limits(board: Blackboard, job_capacity: int | None) -> None:
             f"{job_capacity:,}: each job's agent has a connection. Raise the limit (ulimit -n) and start the shop "
             "again, add a job host, or send these jobs when others have finished."
         )
-    try:
+    with refusing_if_invalid():
         require_at_most(len(board.jobs), MAX_JOBS, "unfinished jobs", "the shop")
         require_horizon(board.now + horizon_of(board.shop, (each.job for each in board.jobs.values())), "the shop")
-    except InputError as error:
-        raise Refused(str(error)) from None

@@ -123,10 +123,11 @@ def _events(entries: Sequence[Entry]) -> list[e.Event]:
 
 def _facts_before(history: History, entries: Sequence[Entry]) -> list[Fact]:
     """Reading a long history is slow, and only a sync or a rework would be any different without it."""
-    first, *_ = events = _events(entries)
+    events = _events(entries)
     if not any(isinstance(event, e.Sync | e.Rework) for event in events):
         return []
-    return list(takewhile(lambda fact: not (isinstance(fact, e.Event) and fact.id == first.id), history.all_facts()))
+    first = events[0].id
+    return list(takewhile(lambda fact: not (isinstance(fact, e.Event) and fact.id == first), history.all_facts()))
 
 
 def _play_later_event(course: _Course, entry: Entry, event: e.Event, was: list[Fact], undone: str) -> None:

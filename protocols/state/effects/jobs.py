@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from ....shop.dispatch import first_open_stage
-from ....shop.errors import InputError, Refused, some_of
+from ....shop.errors import Refused, refusing_if_invalid, some_of
 from ....shop.events import Cancel, Expedite, Order, Rework, Scrap, Sync, Update
 from ....shop.initial_situation import arrival
 from ....shop.model import Job
@@ -75,10 +75,8 @@ def rework(board: Blackboard, event: Rework, past: Past) -> Effect:
         reached = state.stage if state.operation else state.left[0] if state.left else -1
     if reached < stage:
         raise Refused(f"{id} has done no work at {event.stage} or later, so there is nothing to do again.")
-    try:
+    with refusing_if_invalid():
         validate_rework(board.shop, state.job, stage, f'job "{id}"')
-    except InputError as error:
-        raise Refused(str(error)) from None
     if not past.outcome:
         facts += board.interrupt(id, board.now)
         state = board.jobs[id]
@@ -100,10 +98,8 @@ def sync(board: Blackboard, event: Sync, past: Past) -> Effect:
     listed, gone = {job.id for job in event.jobs}, set(past.gone)
     missing = [each for id, each in board.jobs.items() if id not in listed and not each.cancelled]
     new = [job for job in event.jobs if job.id not in board.jobs and job.id not in gone]
-    try:
+    with refusing_if_invalid():
         require_not_running(new, "the list")
-    except InputError as error:
-        raise Refused(str(error)) from None
     facts = [fact for each in missing if event.cancel_missing for fact in _cancel(board, each)]
     changed: dict[str, None] = {}
     for asked in event.jobs:
@@ -163,10 +159,8 @@ def _as_corrected(board: Blackboard, state: JobState, asked: Job) -> Job:
 def _correct(board: Blackboard, state: JobState, job: Job) -> list[Fact]:
     if job == state.job:
         return []
-    try:
+    with refusing_if_invalid():
         validate_job(board.shop, replace(job, running=None), f'job "{job.id}"')
-    except InputError as error:
-        raise Refused(str(error)) from None
     facts = _stand_down(board, state)
     state = board.jobs[job.id] = replace(board.jobs[job.id], job=job)
     return facts if state.operation else facts + board.release(state)

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from ....shop.errors import InputError, Refused, some_of
+from ....shop.errors import Refused, refusing_if_invalid, some_of
 from ....shop.events import AddMachine, Close, Overtime, Pin, shop_after
 from ....shop.situation import MachineState
 from ....shop.validation import validate_pins
@@ -61,8 +61,6 @@ def pin(board: Blackboard, event: Pin) -> Effect:
             )
     board.pins[machine.name] = event.jobs
     jobs = {id: replace(board.jobs[id].job, running=None) for pinned in board.pins.values() for id in pinned}
-    try:
+    with refusing_if_invalid():
         validate_pins(board.shop, board.pins, jobs, "the pins")
-    except InputError as error:
-        raise Refused(str(error)) from None
     return Effect(f"{machine.name} does {some_of(event.jobs)} next.", facts)
